@@ -7,10 +7,10 @@ import neo
 import numpy as np
 import quantities as pq
 
-from . import _epochs
-from ._checks import duration, whole_number
-from ._train import Events, join_trials, loaded, read_events, warn_of
-from ._types import Floats
+from ._base.checks import duration, whole_number
+from ._base.types import Floats
+from ._trains import epochs as _epochs
+from ._trains.train import Events, join_trials, loaded, read_events, warn_of
 
 
 def detect_bursts(

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy.stats import wilcoxon
 
-from ._checks import one_of
-from ._extras import require
-from ._population_result import PopulationResult, benjamini_hochberg
-from ._result import MURResult
-from ._tables import as_html, as_text
-from ._types import Floats
+from ._base.checks import one_of
+from ._base.extras import require
+from ._base.types import Floats
+from ._result.population import PopulationResult, benjamini_hochberg
+from ._result.single import MURResult
+from ._result.tables import as_html, as_text
 
 MEASURES = {"cmur": "cMUR (nats/s)", "cmur_per_spike": "cMUR (nats/spike)", "mur": "MUR (nats/s)"}
 _HEADINGS = "from", "median", "to", "median", "pairs", "rose", "unpaired", "p", "q"

@@ -8,15 +8,15 @@ import numpy as np
 import quantities as pq
 from scipy.special import stdtrit
 
-from ._analysis import Analysis, TooFewSpikesError
-from ._checks import number_between
-from ._result import MURResult, per_second
-from ._seeds import as_seed
-from ._settings import check_settings
-from ._significance import tested
-from ._threads import thread_count
-from ._train import read_train, warn_of
-from ._types import Seed
+from ._base.checks import number_between
+from ._base.seeds import as_seed
+from ._base.types import Seed
+from ._inference.analysis import Analysis, TooFewSpikesError
+from ._inference.options import check_settings
+from ._inference.significance import tested
+from ._parallel.threads import thread_count
+from ._result.single import MURResult, per_second
+from ._trains.train import read_train, warn_of
 
 _N_BLOCKS = 10
 _MIN_HISTORIES = 100

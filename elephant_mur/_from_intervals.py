@@ -4,7 +4,7 @@ import neo
 import numpy as np
 import quantities as pq
 
-from ._checks import in_seconds
+from ._base.checks import in_seconds
 
 
 def from_intervals(intervals: pq.Quantity, *, t_start: pq.Quantity = 0 * pq.s) -> neo.SpikeTrain:

@@ -7,15 +7,15 @@ import neo
 import numpy as np
 import quantities as pq
 
-from ._analysis import Analysis
-from ._checks import history_length_of
-from ._result import MURResult, per_second, read_only
-from ._seeds import as_seed
-from ._settings import check_settings
-from ._significance import spread, tested
-from ._threads import thread_count
-from ._train import read_train, warn_of
-from ._types import Integers, Seed
+from ._base.checks import history_length_of
+from ._base.seeds import as_seed
+from ._base.types import Integers, Seed
+from ._inference.analysis import Analysis
+from ._inference.options import check_settings
+from ._inference.significance import spread, tested
+from ._parallel.threads import thread_count
+from ._result.single import MURResult, per_second, read_only
+from ._trains.train import read_train, warn_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,12 +6,12 @@ import neo
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import MAX_HISTORY_LENGTH, one_of, whole_number
-from ._seeds import Purpose, as_seed, stream
-from ._settings import min_histories, neighbors_for
-from ._types import Floats, Seed
-from .estimators.intervals import Intervals
-from .estimators.ksg import Kraskov
+from ._base.checks import MAX_HISTORY_LENGTH, one_of, whole_number
+from ._base.seeds import Purpose, as_seed, stream
+from ._base.types import Floats, Seed
+from ._estimators.intervals import Intervals
+from ._estimators.ksg import Kraskov
+from ._inference.options import min_histories, neighbors_for
 
 
 def information_storage(

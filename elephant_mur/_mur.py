@@ -7,14 +7,14 @@ import neo
 import numpy as np
 import quantities as pq
 
-from ._analysis import Analysis, TooFewSpikesError
-from ._result import MURResult
-from ._seeds import as_seed
-from ._settings import check_settings
-from ._significance import tested, untested
-from ._threads import thread_count
-from ._train import read_train, warn_of
-from ._types import Seed
+from ._base.seeds import as_seed
+from ._base.types import Seed
+from ._inference.analysis import Analysis, TooFewSpikesError
+from ._inference.options import check_settings
+from ._inference.significance import tested, untested
+from ._parallel.threads import thread_count
+from ._result.single import MURResult
+from ._trains.train import read_train, warn_of
 
 
 def memory_utilization_rate(

@@ -7,15 +7,15 @@ import neo
 import numpy as np
 import quantities as pq
 
-from ._analysis import Analysis, describe
-from ._checks import duration
-from ._result import with_units
-from ._seeds import as_seed, seed_of_part
-from ._settings import check_settings
-from ._significance import tested_or_nan
-from ._threads import run_each, thread_count
-from ._train import join_trials, loaded, read_events, read_train, warn_of
-from ._types import Seed
+from ._base.checks import duration
+from ._base.seeds import as_seed, seed_of_part
+from ._base.types import Seed
+from ._inference.analysis import Analysis, describe
+from ._inference.options import check_settings
+from ._inference.significance import tested_or_nan
+from ._parallel.threads import run_each, thread_count
+from ._result.single import with_units
+from ._trains.train import join_trials, loaded, read_events, read_train, warn_of
 
 _MAX_WINDOWS = 1_000_000
 _BY_WINDOW = (

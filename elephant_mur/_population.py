@@ -9,18 +9,18 @@ import neo
 import numpy as np
 import quantities as pq
 
-from ._executors import check_executor, completed
-from ._population_result import PopulationResult
-from ._progress import progress_bar
-from ._result import MURResult
-from ._seeds import as_seed, seed_of_part
-from ._settings import Settings, check_settings
-from ._significance import tested_or_nan, untested
-from ._threads import thread_count
-from ._train import Train, loaded, read_train, warn_of
-from ._types import Seed
-from ._units import Unit, units_in
-from .io._checkpoint import Checkpoint
+from ._base.seeds import as_seed, seed_of_part
+from ._base.types import Seed
+from ._inference.checkpoint import Checkpoint
+from ._inference.options import Settings, check_settings
+from ._inference.significance import tested_or_nan, untested
+from ._parallel.executors import check_executor, completed
+from ._parallel.progress import progress_bar
+from ._parallel.threads import thread_count
+from ._result.population import PopulationResult
+from ._result.single import MURResult
+from ._trains.containers import Unit, units_in
+from ._trains.train import Train, loaded, read_train, warn_of
 
 
 class _Job(NamedTuple):

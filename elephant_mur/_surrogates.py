@@ -7,12 +7,12 @@ import neo
 import numpy as np
 import quantities as pq
 
-from . import _epochs
-from ._checks import in_seconds, whole_number
-from ._nulls import MAX_SURROGATES, Null
-from ._seeds import Purpose, as_seed, seed_of_part, stream
-from ._train import loaded, read_train, warn_of
-from ._types import Seed
+from ._base.checks import in_seconds, whole_number
+from ._base.seeds import Purpose, as_seed, seed_of_part, stream
+from ._base.types import Seed
+from ._inference.nulls import MAX_SURROGATES, Null
+from ._trains import epochs as _epochs
+from ._trains.train import loaded, read_train, warn_of
 
 _MAX_SPIKES = 1_000_000_000  # In all surrogates together: 8 GB.
 

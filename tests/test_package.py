@@ -45,7 +45,7 @@ def test_kernels_work_where_nothing_can_be_cached():
     code = """
 import numba.core.caching as caching, numpy as np
 caching.CacheImpl._locator_classes = []
-from elephant_mur.estimators.ksg import _ranks
+from elephant_mur._estimators.ksg import _ranks
 print(_ranks(np.array([[3.0, 1.0, 2.0]]), None))
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)

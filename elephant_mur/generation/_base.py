@@ -8,9 +8,9 @@ import neo
 import numpy as np
 import quantities as pq
 
-from .._checks import duration, history_length_of, whole_number
-from .._seeds import as_seed
-from .._types import Floats, Seed
+from .._base.checks import duration, history_length_of, whole_number
+from .._base.seeds import as_seed
+from .._base.types import Floats, Seed
 
 _MAX_SPIKES = 100_000_000
 _WARM_UP = 1000  # Intervals thrown away, so that a train does not remember how it was started.

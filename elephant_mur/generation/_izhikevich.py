@@ -4,9 +4,9 @@ import neo
 import numpy as np
 import quantities as pq
 
-from .._checks import duration, number_between, whole_number
-from .._seeds import as_seed
-from .._types import Seed
+from .._base.checks import duration, number_between, whole_number
+from .._base.seeds import as_seed
+from .._base.types import Seed
 
 # Izhikevich's a, b, c and d, and the standard deviation of the thalamic input.
 _CELLS = {"RS": (0.02, 0.2, -65.0, 8.0, 5.0), "LTS": (0.02, 0.25, -65.0, 2.0, 2.0)}

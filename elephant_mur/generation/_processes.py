@@ -9,9 +9,9 @@ import numpy as np
 import quantities as pq
 from scipy import signal, special, stats
 
-from .._checks import duration, frequency, number_between, whole_number
-from .._seeds import as_seed, seed_of_part
-from .._types import Seed
+from .._base.checks import duration, frequency, number_between, whole_number
+from .._base.seeds import as_seed, seed_of_part
+from .._base.types import Seed
 from . import _truth
 from ._base import IntervalProcess
 

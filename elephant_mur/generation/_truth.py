@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import entr
 from scipy.stats import differential_entropy
 
-from .._types import Floats
+from .._base.types import Floats
 
 
 def stationary(transitions: Floats) -> Floats:

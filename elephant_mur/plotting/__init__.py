@@ -4,7 +4,7 @@ They need the extra ``elephant-mur[plot]``.
 """
 
 from ._populations import plot_conditions, plot_electrode_map, plot_population
-from ._trains import plot_embedding, plot_history_profile, plot_surrogates, plot_time_resolved
+from ._single import plot_embedding, plot_history_profile, plot_surrogates, plot_time_resolved
 
 __all__ = [
     "plot_conditions",

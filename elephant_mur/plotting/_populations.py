@@ -6,9 +6,9 @@ import numpy as np
 import quantities as pq
 from numpy.typing import ArrayLike
 
-from .._checks import one_of
+from .._base.checks import one_of
 from .._compare import MEASURES, Comparison, Conditions, as_populations, compare_conditions
-from .._population_result import PopulationResult
+from .._result.population import PopulationResult
 from ._style import GREY, MARKERS, axes_or_new, expect, legend_above, literal
 
 _STARS = {0.005: "**", 0.05: "*"}  # The paper's.

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._extras import require
+from .._base.extras import require
 
 BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "#777777"
 MARKERS: dict[bool, dict[str, Any]] = {

@@ -1,0 +1,1 @@
+"""What every other folder uses: checks of arguments, seeds, types, extras and safe writing."""

@@ -1,0 +1,142 @@
+"""The accurate estimator: the mutual information between an interval and those before it."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import digamma, ndtri
+
+from .._base.types import Floats, Integers
+from .intervals import Intervals, histories
+from .jit import kernel
+from .neighbours.counts import digamma_of, marginal_counts
+
+_MUCH_LEFT = 1.5  # Over the root of the number of histories: about three times chance.
+_STRONG = 0.6  # Nats. Above this, whitening can hide separate regimes from the search.
+_TINY = 1e-12
+
+
+@dataclass(frozen=True)
+class Kraskov:
+    """A linear fit on normal scores, and Kraskov's first estimator for what the fit leaves."""
+
+    n_neighbors: int
+
+    def local_values(self, intervals: Intervals, length: int, rng: np.random.Generator) -> Floats:
+        """Return each complete history's share in nats."""
+        ranks, newest = _ranks(np.atleast_2d(intervals.values), rng), intervals.complete(length)
+        points = histories(_normal_scores(ranks.shape[1]).take(ranks), newest, length)
+
+        # I(z; past) = H(z) - H(e) + I(e; past), for the residual e of any fit.
+        shares, log_spreads = _log_spacings(points), np.empty((len(points), 1))
+        _whiten(points, log_spreads)
+        left = _kraskov(points, self.n_neighbors)
+        shares += left - _log_spacings(points) - log_spreads
+
+        nonlinear = left.sum(axis=1) > _MUCH_LEFT * math.sqrt(len(newest))
+        doubtful = nonlinear | (shares.mean(axis=1) > _STRONG)
+        if doubtful.any():
+            uniform = ranks[doubtful] + rng.random(ranks[doubtful].shape)
+            shares[doubtful] = self._refined(shares[doubtful], histories(uniform, newest, length))
+        return shares
+
+    def _refined(self, shares: Floats, points: Floats) -> Floats:
+        """Search again with half the neighbours: in the whole past, and in each interval of it.
+
+        Where dependence is far from linear a search errs low, the more so the more neighbours
+        and columns it takes. Part of the past never tells more than the whole, so every one of
+        these estimates is a lower bound, and the highest is kept.
+        """
+        length = points.shape[2]
+        for columns in dict.fromkeys(
+            [*((i, length - 1) for i in range(length - 1)), (*range(length),)]
+        ):
+            finer = _kraskov(points.take(columns, axis=2), (self.n_neighbors + 1) // 2)
+            shares = np.where((finer - shares).sum(axis=1, keepdims=True) > 0, finer, shares)
+        return shares
+
+
+def _ranks(values: Floats, rng: np.random.Generator) -> Integers:
+    """Rank each row from 0, breaking ties at random."""
+    ranks = np.empty(values.shape, np.int64)
+    if _invert(values.argsort(), values, ranks):
+        keys = ranks + rng.random(values.shape)
+        _invert(keys.argsort(), keys, ranks)
+    return ranks
+
+
+@lru_cache(maxsize=8)
+def _normal_scores(n: int) -> Floats:
+    return ndtri((np.arange(n) + 0.5) / n)
+
+
+def _kraskov(points: Floats, k: int) -> Floats:
+    """Return each point's share of the information between the last column and the others."""
+    n_points = points.shape[1]
+    digammas = digamma_of(marginal_counts(points, k), n_points)
+    return digamma(k) + digamma(n_points) - digammas[0] - digammas[1]
+
+
+def _log_spacings(points: Floats) -> Floats:
+    """Return the terms of Vasicek's entropy of the last column, less a constant that cancels.
+
+    SciPy has this estimate, but gives only the mean.
+    """
+    spacings = np.empty(points.shape[:2])
+    _spacings(points, points[..., -1].argsort(), math.isqrt(points.shape[1]), spacings)
+    return np.log(spacings)
+
+
+@kernel
+def _invert(orders: Integers, values: Floats, ranks: Integers) -> bool:
+    """Turn sorting orders into ranks, the lowest for equal values, and say if any are equal."""
+    tied = False
+    for which in range(len(orders)):
+        last, rank = np.nan, 0
+        for place in range(orders.shape[1]):
+            i = orders[which, place]
+            if values[which, i] == last:
+                tied = True
+            else:
+                last, rank = values[which, i], place
+            ranks[which, i] = rank
+    return tied
+
+
+@kernel
+def _spacings(points: Floats, orders: Integers, reach: int, spacings: Floats) -> None:
+    for which in range(len(orders)):
+        order = orders[which]
+        for i in range(len(order)):
+            low, high = max(i - reach, 0), min(i + reach, len(order) - 1)
+            width = points[which, order[high], -1] - points[which, order[low], -1]
+            spacings[which, order[i]] = max(width, _TINY) / (high - low)
+
+
+@kernel
+def _whiten(sets: Floats, log_spreads: Floats) -> None:
+    """Replace each column by its standardised residual on those before it (Gram-Schmidt).
+
+    Notes how widely the last residual spread before that. LAPACK would start threads of its own.
+    """
+    n_sets, n_rows, n_columns = sets.shape
+    for which in range(n_sets):
+        points = sets[which]
+        for column in range(n_columns):
+            for earlier in range(column):
+                slope = 0.0
+                for row in range(n_rows):
+                    slope += points[row, column] * points[row, earlier]
+                slope /= n_rows
+                for row in range(n_rows):
+                    points[row, column] -= slope * points[row, earlier]
+            mean = square = 0.0
+            for row in range(n_rows):
+                mean += points[row, column]
+                square += points[row, column] ** 2
+            mean /= n_rows
+            spread = math.sqrt(max(square / n_rows - mean**2, _TINY**2))
+            for row in range(n_rows):
+                points[row, column] = (points[row, column] - mean) / spread
+            log_spreads[which, 0] = math.log(spread)

@@ -1,0 +1,1 @@
+"""Exact neighbour search: ``counts`` rests on ``search``, and that on ``tree`` and ``lanes``."""

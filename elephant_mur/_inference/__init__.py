@@ -1,0 +1,1 @@
+"""From a ``Train`` to a tested result: options, nulls and the test, for every measure."""

@@ -1,0 +1,122 @@
+"""Elephant's surrogates, and users' own, made reproducible and safe at the edges of a train."""
+
+import inspect
+import random
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import neo
+import numpy as np
+import quantities as pq
+from elephant import spike_train_surrogates
+
+from .._base.checks import duration, in_seconds
+from .._base.types import Floats
+from .._trains.train import Stretch
+
+_DITHER_OPTIONS = {"decimals", "edges", "refractory_period"}
+_JOINT_OPTIONS = set(inspect.signature(spike_train_surrogates.JointISI).parameters)
+_JOINT_OPTIONS -= {"spiketrain", "isi_dithering"}
+
+#: The options that each method needs, and those that it also takes.
+METHODS: dict[str, tuple[set[str], set[str]]] = {
+    "dither_spike_train": ({"dt"}, {"decimals", "edges"}),
+    "dither_spikes": ({"dt"}, _DITHER_OPTIONS),
+    "dither_spikes_with_refractory_period": ({"dt"}, _DITHER_OPTIONS),
+    "jitter_spikes": ({"dt"}, set()),
+    "randomise_spikes": (set(), {"decimals"}),
+    "shuffle_isis": (set(), {"decimals"}),
+    "joint_isi_dithering": (set(), {"dt", *_JOINT_OPTIONS}),
+    "isi_dithering": (set(), {"dt", *_JOINT_OPTIONS}),
+    "trial_shifting": ({"dt"}, {"trial_length", "trial_separation"}),
+    "bin_shuffling": ({"dt", "bin_size"}, set()),
+}
+
+_global_generators = threading.RLock()
+
+
+def draw(
+    method: str | Callable[..., Any],
+    options: Mapping[str, Any],
+    stretch: Stretch,
+    n_surrogates: int,
+    rng: np.random.Generator,
+) -> list[Floats]:
+    """Return the sorted times of surrogates of one stretch."""
+    times, start, stop = stretch
+    start, stop = min(start, times[0]), max(stop, times[-1])
+    with _seeded_globals(rng):
+        if callable(method):
+            spiketrain = neo.SpikeTrain(times.copy(), units="s", t_start=start, t_stop=stop)
+            drawn = _from_callable(method, options, spiketrain, n_surrogates, rng)
+        else:
+            # Some methods fail unless a train starts at 0, or if a spike is on its last edge.
+            padded = (stop - start) * (1 + 1e-9) + 1e-12
+            spiketrain = neo.SpikeTrain(times - start, units="s", t_stop=padded)
+            with warnings.catch_warnings():  # Elephant's own code sets this one off.
+                warnings.simplefilter("ignore", pq.QuantitiesDeprecationWarning)
+                trains = _from_elephant(method, dict(options), spiketrain, n_surrogates)
+            drawn = [(in_seconds("surrogate", each) + start).clip(start, stop) for each in trains]
+    return [np.sort(each) for each in drawn]
+
+
+@contextmanager
+def _seeded_globals(rng: np.random.Generator) -> Iterator[None]:
+    """Seed the global generators, which Elephant draws from, and put them back afterwards."""
+    seed = int(rng.integers(2**32))
+    with _global_generators:
+        states = np.random.get_state(legacy=False), random.getstate()  # noqa: NPY002
+        np.random.seed(seed)  # noqa: NPY002
+        random.seed(seed)
+        try:
+            yield
+        finally:
+            np.random.set_state(states[0])  # noqa: NPY002
+            random.setstate(states[1])
+
+
+def _from_elephant(
+    method: str, options: dict[str, Any], spiketrain: neo.SpikeTrain, n_surrogates: int
+) -> list[neo.SpikeTrain]:
+    make = spike_train_surrogates.surrogates
+    if method.endswith("isi_dithering"):
+        if len(spiketrain) < 3:
+            return [spiketrain] * n_surrogates
+        # Elephant demands dt here and ignores it. It is plainly meant as the dither.
+        options["dt"] = options["dither"] = options.get("dither", options.get("dt", 15 * pq.ms))
+    elif method == "dither_spikes_with_refractory_period":  # A deprecated name.
+        method = "dither_spikes"
+    elif method == "trial_shifting" and "trial_length" not in options:
+        return [trials[0] for trials in make([spiketrain], n_surrogates, method, **options)]
+    elif method == "trial_shifting":
+        options.setdefault("trial_separation", 0 * pq.s)
+        # Elephant drops a last trial that no separation follows.
+        spiketrain.t_stop = spiketrain.t_stop + options["trial_separation"]
+    elif method == "bin_shuffling":  # Elephant fails on a spike in a last, partial bin.
+        size = duration("bin_size", options["bin_size"])
+        spiketrain.t_stop = (np.floor(float(spiketrain.t_stop) / size) + 1 + 1e-6) * size * pq.s
+    return make(spiketrain, n_surrogates, method, **options)
+
+
+def _from_callable(
+    function: Callable[..., Any],
+    options: Mapping[str, Any],
+    spiketrain: neo.SpikeTrain,
+    n_surrogates: int,
+    rng: np.random.Generator,
+) -> list[Floats]:
+    takes = inspect.signature(function).parameters
+    drawn: list[Floats] = []
+    while len(drawn) < n_surrogates:
+        offered = {"n_surrogates": n_surrogates - len(drawn), "rng": rng}
+        given = {name: value for name, value in offered.items() if name in takes}
+        returned = function(spiketrain.copy(), **given, **options)
+        trains = list(returned) if isinstance(returned, list | tuple | Iterator) else [returned]
+        times = [in_seconds("What surrogate returns", each) for each in trains]
+        if not times or not all(each.ndim == 1 and np.isfinite(each).all() for each in times):
+            raise ValueError("surrogate must return a spike train of finite times, or a list.")
+        drawn += times
+    return drawn[:n_surrogates]

@@ -1,0 +1,87 @@
+"""One way to call the executors that users bring."""
+
+import warnings
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from itertools import chain
+from typing import Any, TypeVar
+
+from .threads import thread_pool
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+_MAX_PENDING = 2048  # Enough to feed a large cluster, without holding every job at once.
+
+
+def check_executor(executor: Any) -> None:
+    """Refuse what is not an executor."""
+    known = hasattr(executor, "get_executor") or hasattr(executor, "execute")
+    if isinstance(executor, type) or not (known or isinstance(executor, Executor | None)):
+        raise TypeError(
+            "executor must be an instance of one of Elephant's executors, a "
+            f"concurrent.futures.Executor, a dask.distributed.Client or None, not {executor!r}."
+        )
+
+
+def completed(
+    function: Callable[[Job], Result], jobs: Iterator[Job], executor: Any, n_threads: int
+) -> Generator[tuple[Job, Result | None], None, None]:
+    """Yield each job with its result, in any order; with None if it kills Dask's workers.
+
+    With no executor, and after one breaks, jobs run on ``n_threads`` threads of this process.
+    """
+    pending: dict[Any, Job] = {}
+    try:
+        if hasattr(executor, "get_executor"):
+            yield from _on_pool(function, jobs, executor.get_executor(pure=False), pending)
+        elif isinstance(executor, Executor):
+            yield from _on_pool(function, jobs, executor, pending)
+        elif executor is not None:  # Elephant's, which take all jobs and return all results.
+            pending.update(enumerate(jobs))
+            results = executor.execute(function, list(pending.values()))
+            if len(results) != len(pending):
+                raise RuntimeError(
+                    f"The executor returned {len(results)} results for {len(pending)} units. "
+                    "Under MPI, start the script with python -m mpi4py.futures."
+                )
+            yield from zip(pending.values(), results, strict=True)
+        if executor is not None:
+            return
+    except BrokenExecutor as error:
+        warnings.warn(
+            f"The executor broke, so the rest runs in this process: {error}", stacklevel=3
+        )
+    with thread_pool(n_threads) as pool:
+        yield from _on_pool(function, chain(pending.values(), jobs), pool, {}, 2 * n_threads)
+
+
+def _on_pool(
+    function: Callable[[Job], Result],
+    jobs: Iterator[Job],
+    pool: Executor,
+    pending: dict[Any, Job],
+    limit: int = _MAX_PENDING,
+) -> Iterator[tuple[Job, Result | None]]:
+    """Keep the pool fed. Whatever happens, ``pending`` holds the jobs taken and not yielded."""
+
+    def collect() -> Iterator[tuple[Job, Result | None]]:
+        # With no timeout, Ctrl-C could not end the wait on Windows.
+        for future in wait(pending, 0.5, FIRST_COMPLETED).done:
+            killed = type(future.exception()).__name__ == "KilledWorker"
+            result = None if killed else future.result()
+            yield pending.pop(future), result
+
+    try:
+        for job in jobs:
+            pending[None] = job  # Submitting can fail too.
+            future = pool.submit(function, job)
+            pending[future] = pending.pop(None)
+            while len(pending) >= limit:
+                yield from collect()
+        while pending:
+            yield from collect()
+    finally:
+        for future in pending:
+            if isinstance(future, Future):
+                future.cancel()

@@ -1,0 +1,63 @@
+"""Threads that Ctrl-C can stop."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+from .._base.checks import whole_number
+
+#: Set in a worker thread, which Ctrl-C does not reach, to the event that asks it to stop.
+_stop_request: ContextVar[threading.Event | None] = ContextVar("stop_request", default=None)
+
+
+class Stopped(BaseException):
+    """Unwinds a worker thread whose result nobody waits for any more."""
+
+
+def stop_if_asked() -> None:
+    """Call this between steps that each take well under a second."""
+    request = _stop_request.get()
+    if request is not None and request.is_set():
+        raise Stopped
+
+
+def thread_count(n_jobs: Any) -> int:
+    """Return ``n_jobs``, or for None and -1 the number of cores that the process may use."""
+    if n_jobs is None or n_jobs == -1:
+        affinity = getattr(os, "sched_getaffinity", None)
+        return len(affinity(0)) if affinity else os.cpu_count() or 1
+    return whole_number("n_jobs", n_jobs, 1, 1024)
+
+
+@contextmanager
+def thread_pool(n_threads: int) -> Iterator[Executor]:
+    """Yield a pool whose unfinished work is dropped when the block is left."""
+    request = threading.Event()
+    pool = ThreadPoolExecutor(n_threads, "elephant_mur", _stop_request.set, (request,))
+    try:
+        yield pool
+    finally:
+        request.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def run_each(task: Callable[[int], None], n_tasks: int, n_threads: int) -> None:
+    """Call ``task(0)`` to ``task(n_tasks - 1)``, in this thread and in ``n_threads - 1`` more."""
+    indices = iter(range(n_tasks))
+
+    def work() -> None:
+        for index in indices:
+            task(index)
+
+    n_helpers = min(n_threads, n_tasks) - 1
+    if n_helpers < 1:
+        return work()
+    with thread_pool(n_helpers) as pool:
+        helpers = [pool.submit(work) for _ in range(n_helpers)]
+        work()
+        for helper in helpers:
+            helper.result()

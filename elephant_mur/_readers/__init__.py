@@ -1,0 +1,1 @@
+"""From files to Neo objects, a format each."""

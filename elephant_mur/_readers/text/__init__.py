@@ -1,0 +1,1 @@
+"""Text files: ``decoding``, then ``table``, then ``layout``, then ``read``."""

@@ -1,0 +1,91 @@
+"""Result files."""
+
+import csv
+import math
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from .._base.safe_write import replacing
+from .format import FORMAT_VERSION, from_document, from_json, to_document, to_json
+from .nwb import document_in_nwb
+from .population import PopulationResult
+from .single import MURResult
+
+
+def save_results(
+    results: MURResult | PopulationResult, path: str | PathLike[str], *, overwrite: bool = False
+) -> None:
+    """Write results with their parameters, seeds and a format version.
+
+    The file appears whole or not at all.
+
+    Parameters
+    ----------
+    results : MURResult or PopulationResult
+        What to write.
+    path : path
+        ``.json`` holds everything, and :func:`load_results` reads it. ``.csv`` is the table of
+        :meth:`PopulationResult.to_dataframe`, for other programs.
+    overwrite : bool
+        Whether an existing file may be replaced.
+    """
+    path, document = Path(path), to_document(results)
+    check_suffix(path)
+    with replacing(path, overwrite) as draft:
+        if path.suffix.lower() == ".json":
+            draft.write_text(to_json(document, indent=1) + "\n", encoding="utf-8")
+        elif isinstance(results, MURResult):
+            _write_csv(PopulationResult((results,), ({},), ""), draft)
+        else:
+            _write_csv(results, draft)
+
+
+def load_results(path: str | PathLike[str], *, name: str = "mur") -> Any:
+    """Read what :func:`save_results` wrote as JSON, or what :func:`add_to_nwb` added.
+
+    Parameters
+    ----------
+    path : path
+        A ``.json`` or ``.nwb`` file, from this release or any earlier one.
+    name : str
+        The table's name, in an NWB file.
+
+    Returns
+    -------
+    MURResult or PopulationResult
+        Whichever was saved.
+    """
+    path = Path(path)
+    try:
+        if path.suffix.lower() == ".nwb":
+            return from_document(document_in_nwb(path, name))
+        if path.suffix.lower() == ".csv":
+            raise ValueError("a CSV table lacks the surrogates; open it with pandas, or save JSON")
+        return from_document(from_json(path.read_text(encoding="utf-8-sig")))
+    except ValueError as error:
+        raise ValueError(f"Cannot load results from {path}: {error}.") from error
+
+
+def check_suffix(path: Path) -> None:
+    """Refuse a name that ``save_results`` has no format for."""
+    if path.suffix.lower() not in (".json", ".csv"):
+        raise ValueError(
+            f"Results are saved as .json or .csv, so {path} needs one of those endings."
+        )
+
+
+def _write_csv(population: PopulationResult, path: Path) -> None:
+    table = population._table() | {"format_version": [FORMAT_VERSION] * len(population)}
+    rows = [[_cell(value) for value in row] for row in [table, *zip(*table.values(), strict=True)]]
+    # Excel needs a byte-order mark to read anything beyond ASCII.
+    plain = all(str(value).isascii() for row in rows for value in row)
+    encoding = "ascii" if plain else "utf-8-sig"
+    with path.open("w", newline="", encoding=encoding, errors="backslashreplace") as file:
+        csv.writer(file).writerows(rows)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"  # A spreadsheet would run it as a formula.
+    return None if isinstance(value, float) and math.isnan(value) else value

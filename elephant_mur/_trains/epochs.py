@@ -1,0 +1,99 @@
+"""Stretches of time, as sorted arrays with a row of start and stop for each, in seconds."""
+
+from typing import Any
+
+import neo
+import numpy as np
+import quantities as pq
+
+from .._base.checks import in_seconds
+from .._base.types import Floats
+
+#: The annotations in which a train carries the epochs when it was observed.
+VALID_STARTS, VALID_STOPS = "valid_starts", "valid_stops"
+#: Those in which it carries the gaps in its recording.
+GAP_STARTS, GAP_STOPS = "gap_starts", "gap_stops"
+
+
+def rounding_error(*times: Any) -> float:
+    """Return how far apart two of these times can be through rounding alone."""
+    return 4 * float(np.spacing(max(np.abs(each).max(initial=0.0) for each in times)))
+
+
+def from_argument(epochs: Any) -> Floats | None:
+    """Return the union of a ``neo.Epoch``, or of a time Quantity of starts and stops."""
+    if epochs is None:
+        return None
+    if isinstance(epochs, neo.core.basesignal.DataObject) and not isinstance(epochs, neo.Epoch):
+        raise TypeError(f"epochs must be a neo.Epoch, not a {type(epochs).__name__}.")
+    if hasattr(epochs, "load"):
+        epochs = epochs.load()
+    if isinstance(epochs, neo.Epoch):
+        starts = in_seconds("epochs", epochs.times)
+        return union(np.column_stack([starts, starts + in_seconds("epochs", epochs.durations)]))
+    if not hasattr(epochs, "units"):
+        raise TypeError(
+            f"epochs must be a neo.Epoch, or rows of start and stop with a unit, such as "
+            f"[[0, 6], [8, 10]] * pq.s, not a plain {type(epochs).__name__}."
+        )
+    rows = np.atleast_2d(in_seconds("epochs", epochs))
+    if rows.ndim != 2 or rows.shape[1] != 2:
+        raise ValueError(f"epochs must have rows of start and stop, but has shape {rows.shape}.")
+    return union(rows)
+
+
+def from_annotations(annotations: dict[str, Any]) -> Floats | None:
+    """Return the epochs in which a train says that it was observed."""
+    if VALID_STARTS not in annotations and VALID_STOPS not in annotations:
+        return None
+    starts, stops = (
+        in_seconds(f"The annotation {name}", annotations.get(name)).ravel()
+        for name in (VALID_STARTS, VALID_STOPS)
+    )
+    if len(starts) != len(stops):
+        raise ValueError(f"The annotations {VALID_STARTS} and {VALID_STOPS} must be equally long.")
+    return union(np.column_stack([starts, stops]))
+
+
+def as_annotations(epochs: Floats) -> dict[str, pq.Quantity]:
+    """Return the annotations that ``from_annotations`` reads."""
+    return {VALID_STARTS: epochs[:, 0] * pq.s, VALID_STOPS: epochs[:, 1] * pq.s}
+
+
+def as_gap_annotations(gaps: Floats) -> dict[str, pq.Quantity]:
+    """Return the annotations in which a train carries these gaps."""
+    return {GAP_STARTS: gaps[:, 0] * pq.s, GAP_STOPS: gaps[:, 1] * pq.s}
+
+
+def union(epochs: Floats) -> Floats:
+    """Merge the epochs that overlap. Those that only touch, as trials may, stay apart."""
+    faulty = ~(np.isfinite(epochs).all(axis=1) & (epochs[:, 0] <= epochs[:, 1]))
+    if faulty.any():
+        start, stop = epochs[faulty.argmax()]
+        raise ValueError(
+            f"epochs must be finite and end after they start, but the one at index "
+            f"{faulty.argmax()} runs from {start:g} s to {stop:g} s. Mend or remove it."
+        )
+    epochs = epochs[epochs[:, 0] < epochs[:, 1]]
+    if not len(epochs):
+        return epochs
+    starts, stops = epochs[epochs[:, 0].argsort()].T
+    reached = np.maximum.accumulate(stops)
+    breaks = starts[1:] >= reached[:-1] - rounding_error(epochs)
+    return np.column_stack([starts[np.r_[True, breaks]], reached[np.r_[breaks, True]]])
+
+
+def intersection(epochs: Floats, others: Floats | None) -> Floats:
+    """Return the time that lies in both unions. None stands for all time."""
+    if others is None:
+        return epochs
+    first = others[:, 1].searchsorted(epochs[:, 0], "right")
+    last = others[:, 0].searchsorted(epochs[:, 1], "left")
+    pieces = [others[i:j].clip(*epoch) for epoch, i, j in zip(epochs, first, last, strict=True)]
+    return np.concatenate([np.empty((0, 2)), *pieces])
+
+
+def complement(epochs: Floats) -> Floats:
+    """Return all the time outside a union."""
+    gaps = np.r_[-np.inf, epochs.ravel(), np.inf].reshape(-1, 2)
+    return gaps[gaps[:, 0] < gaps[:, 1]]
