@@ -33,6 +33,53 @@ def read_text_file(
 ) -> list[neo.SpikeTrain]:
     """Return a train for each unit in the file."""
     text = read_text(path, encoding)
+    return trains_in(text, path, scale, layout, time_column, unit_column, header, decimal, encoding)
+
+
+def read_matrix(
+    values: np.ndarray,
+    name: str,
+    scale: Scale,
+    *,
+    names: list[str] | None = None,
+    layout: str | None,
+    time_column: Any,
+    unit_column: Any,
+    header: bool | None,
+) -> list[neo.SpikeTrain]:
+    """Return a train for each unit in a matrix."""
+    rows = [names] * bool(names) + values.tolist()
+    text = "".join(";".join(map(str, row)) + "\n" for row in rows)
+    return trains_in(text, Path(name), scale, layout, time_column, unit_column, header, ".", None)
+
+
+def read_columns(
+    path: Path, *, decimal: str | None = None, encoding: str | None = None
+) -> dict[str, np.ndarray]:
+    """Return a table's columns by name: floats where they are numeric, else strings."""
+    table = parse_table(read_text(path, encoding), decimal, None, False)
+    columns = {}
+    for index in range(table.width):
+        cells = table.column(index)
+        mark = decimal or decimal_mark(cells, table.lines)
+        numbers = [np.nan if is_missing(cell) else to_number(cell, mark) for cell in cells]
+        name = table.names[index] if table.names else str(index)
+        columns[name] = np.array(cells if None in numbers else numbers)
+    return columns
+
+
+def trains_in(
+    text: str,
+    path: Path,
+    scale: Scale,
+    layout: str | None,
+    time_column: Any,
+    unit_column: Any,
+    header: bool | None,
+    decimal: str | None,
+    encoding: str | None,
+) -> list[neo.SpikeTrain]:
+    """Return a train for each unit in a text."""
     table = parse_table(text, decimal, header, scale.sampling_rate is not None)
     series = split_table(table, layout, time_column, unit_column, scale.intervals, header)
     if not series:
