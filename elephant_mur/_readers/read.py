@@ -1,5 +1,6 @@
 """One reader for all formats."""
 
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -13,8 +14,10 @@ from .phy import load_array, read_phy
 from .scale import check_scale, scaled_trains
 from .text.layout import LAYOUTS
 from .text.read import read_text_file
+from .wfdb_annotations import is_wfdb, read_wfdb
+from .workbook import read_workbook
 
-_TEXT = {"", ".txt", ".csv", ".tsv", ".dat", ".asc", ".gdf", ".spk", ".gz", ".bz2", ".xz"}
+_TEXT = {"", ".txt", ".csv", ".tsv", ".dat", ".asc", ".gdf", ".spk", ".hrm", ".gz", ".bz2", ".xz"}
 
 
 def read_spiketrains(
@@ -23,9 +26,10 @@ def read_spiketrains(
     units: str | pq.Quantity | None = None,
     sampling_rate: pq.Quantity | float | None = None,
     intervals: bool = False,
+    variable: str | None = None,
     layout: str | None = None,
     time_column: int | str | None = None,
-    unit_column: int | str | None = None,
+    unit_column: int | str | Sequence[int | str] | None = None,
     header: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -45,6 +49,8 @@ def read_spiketrains(
         If the numbers are sample indices. A plain number is in Hz.
     intervals : bool
         The numbers are RR or inter-spike intervals. A header that says so is enough.
+    variable : str, optional
+        The sheet of a workbook.
     layout : {"events", "columns", "rows"}, optional
         A spike on each line, a unit in each column, or a unit on each line.
     time_column, unit_column : int or str, optional
@@ -84,6 +90,19 @@ def read_spiketrains(
                 decimal=decimal,
                 encoding=encoding,
             )
+        elif kind == "workbook":
+            trains = read_workbook(
+                path,
+                scale,
+                variable=variable,
+                layout=layout,
+                time_column=time_column,
+                unit_column=unit_column,
+                header=header,
+                decimal=decimal,
+            )
+        elif kind == "wfdb":
+            trains = read_wfdb(path, scale)
         elif kind == "array":
             trains = scaled_trains([load_array(path).astype(float)], scale, None, [path.stem], [{}])
         elif intervals:
@@ -110,8 +129,10 @@ def _kind_of(path: Path) -> str:
         raise ValueError(
             "Unpickling runs code. If you trust the file, use neo.io.PickleIO yourself."
         )
-    if suffix in (".xlsx", ".xls", ".ods"):
-        raise ValueError("It is a workbook. Save the sheet as CSV.")
+    if suffix in (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"):
+        return "workbook"
+    if is_wfdb(path):
+        return "wfdb"
     if suffix in (".nwb", ".npy"):
         return "nwb" if suffix == ".nwb" else "array"
     return "text" if suffix in _TEXT or not readers_for(path) else "neo"
