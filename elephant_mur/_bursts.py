@@ -10,6 +10,7 @@ import quantities as pq
 from ._base.checks import duration, whole_number
 from ._base.types import Floats
 from ._trains import epochs as _epochs
+from ._trains.selection import Selection
 from ._trains.train import Events, join_trials, loaded, read_events, warn_of
 
 
@@ -110,7 +111,7 @@ def _bursts(
     fewest = whole_number("min_spikes", min_spikes, 2, 1_000_000)
     longest = duration("max_interval", max_interval) + _epochs.rounding_error(events.extent)
     bursts = []
-    for times, _, _ in join_trials([events], epochs, 0.0).stretches:
+    for times, _, _ in join_trials([events], Selection(epochs, 0.0)).stretches:
         edges = np.flatnonzero(np.diff(times, prepend=-np.inf, append=np.inf) > longest)
         bursts += [times[edges[i] : edges[i + 1]] for i in np.flatnonzero(np.diff(edges) >= fewest)]
     return bursts

@@ -11,12 +11,12 @@ from scipy.special import stdtrit
 from ._base.checks import number_between
 from ._base.seeds import as_seed
 from ._base.types import Seed
-from ._inference.analysis import Analysis, TooFewSpikesError
-from ._inference.options import check_settings
-from ._inference.significance import tested
+from ._estimators.methods import methods_where
+from ._inference.options import Options
+from ._inference.task import MemoryTask
 from ._parallel.threads import thread_count
 from ._result.single import MURResult, per_second
-from ._trains.train import read_train, warn_of
+from ._trains.train import TooFewSpikesError, read_train, warn_of
 
 _N_BLOCKS = 10
 _MIN_HISTORIES = 100
@@ -89,32 +89,25 @@ def mur_confidence_interval(
     True
     """
     level = number_between("confidence_level", confidence_level, 0, 1)
-    settings = check_settings(
-        history_length=history_length,
-        n_neighbors=n_neighbors,
-        method=method,
-        epochs=epochs,
-        resolution=resolution,
-        n_surrogates=n_surrogates,
-    )
-    if method != "ksg":
+    options = Options.checked(**locals())
+    if not options.estimator.is_accurate:
         raise ValueError(
             f"method={method!r} has no confidence interval, since its bias is often many times "
-            'its spread. Use method="ksg".'
+            f"its spread. Use {methods_where(lambda each: each.is_accurate)}."
         )
-    train = read_train([spiketrain], settings.epochs, settings.resolution)
+    train = read_train([spiketrain], options.selection)
     if (found := len(train.intervals.complete(history_length))) < _MIN_HISTORIES:
         raise TooFewSpikesError(
             f"Too few spikes: {found} of {train.n_spikes} have a full history, but a confidence "
             f"interval needs at least {_MIN_HISTORIES}. Use a longer recording."
         )
-    analysis = Analysis(train, settings, as_seed(rng))
-    warn_of([*analysis.notes, *settings.notes])
-    profiles = analysis.profiles(thread_count(n_jobs))
+    task = MemoryTask(train, options, as_seed(rng))
+    analysis = task.analysis()
+    warn_of([*analysis.notes, *options.criteria.notes])
+    result, profiles = task.test(analysis, thread_count(n_jobs))
     shares = train.intervals.rate * analysis.local_values(history_length)
     among_blocks = np.var([block.mean() for block in np.array_split(shares, _N_BLOCKS)], ddof=1)
     error = _WIDENING * np.sqrt(among_blocks / _N_BLOCKS + _NULL_SHARE * profiles[1:].var())
     margin = stdtrit(_N_BLOCKS - 1, (1 + level) / 2) * error
-    result = tested(analysis, profiles)
     low, high = (per_second(float(result.cmur) + each) for each in (-margin, margin))
     return ConfidenceInterval(low, high, per_second(error), level, result)

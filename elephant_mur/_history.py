@@ -10,9 +10,9 @@ import quantities as pq
 from ._base.checks import history_length_of
 from ._base.seeds import as_seed
 from ._base.types import Integers, Seed
-from ._inference.analysis import Analysis
-from ._inference.options import check_settings
-from ._inference.significance import spread, tested
+from ._inference.lengths import spread
+from ._inference.options import Options
+from ._inference.task import MemoryTask
 from ._parallel.threads import thread_count
 from ._result.single import MURResult, per_second, read_only
 from ._trains.train import read_train, warn_of
@@ -87,24 +87,13 @@ def select_history_length(
     >>> select_history_length(train, max_history_length=5, method="ksg", rng=0).history_length
     4
     """
+    options = Options.checked(**locals())
     longest = history_length_of(max_history_length, "max_history_length")
-    settings = check_settings(
-        history_length=longest,
-        n_neighbors=n_neighbors,
-        method=method,
-        epochs=epochs,
-        resolution=resolution,
-        n_surrogates=n_surrogates,
-        alpha=alpha,
-        surrogate=surrogate,
-        surrogate_kwargs=surrogate_kwargs,
-    )
-    settings = replace(settings, lengths=range(2, longest + 1), select=True)
-    train = read_train([spiketrain], settings.epochs, settings.resolution)
-    analysis = Analysis(train, settings, as_seed(rng))
-    warn_of([*analysis.notes, *settings.notes])
-    profiles = analysis.profiles(thread_count(n_jobs))
-    result = tested(analysis, profiles)
+    options = replace(options, lengths=range(2, longest + 1), select=True)
+    task = MemoryTask(read_train([spiketrain], options.selection), options, as_seed(rng))
+    analysis = task.analysis()
+    warn_of([*analysis.notes, *options.criteria.notes])
+    result, profiles = task.test(analysis, thread_count(n_jobs))
     return HistorySelection(
         history_length=result.history_length,
         pvalue=result.pvalue,

@@ -10,8 +10,7 @@ from ._base.checks import MAX_HISTORY_LENGTH, one_of, whole_number
 from ._base.seeds import Purpose, as_seed, stream
 from ._base.types import Floats, Seed
 from ._estimators.intervals import Intervals
-from ._estimators.ksg import Kraskov
-from ._inference.options import min_histories, neighbors_for
+from ._estimators.methods import METHODS, estimator_for
 
 
 def information_storage(
@@ -55,17 +54,18 @@ def information_storage(
     0.5
     """
     length = 1 + whole_number("history_length", history_length, 1, MAX_HISTORY_LENGTH)
-    k, values = neighbors_for(one_of("method", method, ["ksg"]), n_neighbors), _samples(signal)
+    one_of("method", method, [name for name, each in METHODS.items() if not each.uses_sample_times])
+    estimator, values = estimator_for(method, n_neighbors), _samples(signal)
     rng = stream(as_seed(rng), Purpose.ESTIMATE)
-    if len(values) < (needed := min_histories("ksg", k, length) + length - 1):
+    if len(values) < (needed := estimator.min_histories(length) + length - 1):
         raise ValueError(
             f"Too few samples: {len(values)}, but history_length={history_length} and "
-            f"n_neighbors={k} need at least {needed}."
+            f"n_neighbors={estimator.n_neighbors} need at least {needed}."
         )
     if np.ptp(values) == 0:
         return 0.0
     series = Intervals(values, np.arange(len(values)), rate=1.0)
-    return float(Kraskov(k).local_values(series, length, rng).mean())
+    return float(estimator.local_values(series, length, rng).mean())
 
 
 def _samples(signal: Any) -> Floats:

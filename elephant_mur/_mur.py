@@ -9,12 +9,12 @@ import quantities as pq
 
 from ._base.seeds import as_seed
 from ._base.types import Seed
-from ._inference.analysis import Analysis, TooFewSpikesError
-from ._inference.options import check_settings
-from ._inference.significance import tested, untested
+from ._inference.analysis import Analysis
+from ._inference.options import Options
+from ._inference.task import MemoryTask
 from ._parallel.threads import thread_count
 from ._result.single import MURResult
-from ._trains.train import read_train, warn_of
+from ._trains.train import TooFewSpikesError, read_train, warn_of
 
 
 def memory_utilization_rate(
@@ -84,25 +84,17 @@ def memory_utilization_rate(
     >>> round(float(memory_utilization_rate(train, rng=0)), 1)
     0.1
     """
-    settings = check_settings(
-        history_length=history_length,
-        n_neighbors=n_neighbors,
-        method=method,
-        epochs=epochs,
-        resolution=resolution,
-        n_sample_times=n_sample_times,
-        sample_times=sample_times,
-    )
-    train = read_train([spiketrain], settings.epochs, settings.resolution)
+    options = Options.checked(**locals())
+    train = read_train([spiketrain], options.selection)
     try:
-        analysis = Analysis(train, settings, as_seed(rng))
+        analysis = Analysis(train, options, as_seed(rng))
     except TooFewSpikesError as error:
         if not with_nan:
             raise
         warn_of([str(error)])
         return np.nan / pq.s
     warn_of(analysis.notes)
-    return analysis.estimate(history_length) / pq.s
+    return float(analysis.observed()[0]) / pq.s
 
 
 def corrected_mur(
@@ -162,28 +154,15 @@ def corrected_mur(
     >>> result.significant, round(result.pvalue, 4)
     (True, 0.0099)
     """
-    settings = check_settings(
-        history_length=history_length,
-        n_neighbors=n_neighbors,
-        method=method,
-        epochs=epochs,
-        resolution=resolution,
-        n_sample_times=n_sample_times,
-        sample_times=sample_times,
-        n_surrogates=n_surrogates,
-        alpha=alpha,
-        surrogate=surrogate,
-        surrogate_kwargs=surrogate_kwargs,
-        may_select=True,
-    )
+    options = Options.checked(**locals(), may_select=True)
     n_threads, seed = thread_count(n_jobs), as_seed(rng)
-    train = read_train([spiketrain], settings.epochs, settings.resolution)
+    task = MemoryTask(read_train([spiketrain], options.selection), options, seed)
     try:
-        analysis = Analysis(train, settings, seed)
-        warn_of([*analysis.notes, *settings.notes])
-        return tested(analysis, analysis.profiles(n_threads))
+        analysis = task.analysis()
+        warn_of([*analysis.notes, *options.criteria.notes])
+        return task.test(analysis, n_threads)[0]
     except TooFewSpikesError as error:
         if not with_nan:
             raise
         warn_of([str(error)])
-        return untested(train, settings, seed, str(error))
+        return task.failed(str(error))

@@ -10,9 +10,8 @@ import quantities as pq
 from ._base.checks import duration
 from ._base.seeds import as_seed, seed_of_part
 from ._base.types import Seed
-from ._inference.analysis import Analysis, describe
-from ._inference.options import check_settings
-from ._inference.significance import tested_or_nan
+from ._inference.options import Options
+from ._inference.task import MemoryTask
 from ._parallel.threads import run_each, thread_count
 from ._result.single import with_units
 from ._trains.train import join_trials, loaded, read_events, read_train, warn_of
@@ -65,28 +64,24 @@ def local_mur(
     >>> local_mur(TentMapProcess(n_spikes=500, rng=0).generate_spiketrain(), rng=0).shape
     (497, 1)
     """
-    settings = check_settings(
-        history_length=history_length,
-        n_neighbors=n_neighbors,
-        method=method,
-        epochs=epochs,
-        resolution=resolution,
-        n_sample_times=n_sample_times,
-        sample_times=sample_times,
-    )
+    options = Options.checked(**locals())
     spiketrain = loaded(spiketrain)
-    train = read_train([spiketrain], settings.epochs, settings.resolution)
-    analysis = Analysis(train, settings, as_seed(rng))
+    train = read_train([spiketrain], options.selection)
+    task = MemoryTask(train, options, as_seed(rng))
+    analysis = task.analysis()
     warn_of(analysis.notes)
     shares = analysis.local_values(history_length)
-    found = {"mur": train.intervals.rate * shares.mean(), "n_sample_times": analysis.n_sample_times}
+    found = {
+        "mur": train.intervals.rate * shares.mean(),
+        "n_sample_times": analysis.estimator.n_sample_times,
+    }
     return neo.IrregularlySampledSignal(
         (train.ends[train.intervals.complete(history_length)] * pq.s).rescale(spiketrain.units),
         shares,
         units=pq.dimensionless,
         name="local MUR",
         description="Each spike's share of the memory utilization rate, in nats",
-        **with_units(describe(train, settings, analysis.seed) | found),
+        **with_units(task.describe() | found),
     )
 
 
@@ -136,30 +131,24 @@ def time_resolved_mur(
     >>> course.times.magnitude.tolist(), course.annotations["significant"].tolist()
     ([150.0, 300.0, 450.0], [True, True, True])
     """
-    settings = check_settings(
-        history_length=history_length,
-        n_neighbors=n_neighbors,
-        method=method,
-        epochs=epochs,
-        resolution=resolution,
-        n_surrogates=n_surrogates,
-        alpha=alpha,
-        surrogate=surrogate,
-        surrogate_kwargs=surrogate_kwargs,
-    )
+    options = Options.checked(**locals())
     width = duration("window", window)
     stride = width / 2 if step is None else duration("step", step)
     n_threads, seed, events = thread_count(n_jobs), as_seed(rng), read_events(spiketrain)
     starts = events.extent[0] + stride * np.arange(_count_windows(*events.extent, width, stride))
-    train = join_trials([events], settings.epochs, settings.resolution)
+    train = join_trials([events], options.selection)
     found: list[Any] = [None] * len(starts)
 
     def analyse(i: int) -> None:
         part = train.between(starts[i], starts[i] + width)
-        found[i] = tested_or_nan(part, settings, seed_of_part(seed, i), 1)._values()
+        found[i] = MemoryTask(part, options, seed_of_part(seed, i)).run(1)._values()
 
     run_each(analyse, len(starts), n_threads)
-    notes = [*train.notes, *settings.notes, *[v["warnings"] for v in found if v["warnings"]][:1]]
+    notes = [
+        *train.notes,
+        *options.criteria.notes,
+        *[v["warnings"] for v in found if v["warnings"]][:1],
+    ]
     if all(values["reason"] for values in found):
         notes.append(
             f"Every window gave NaN: use a longer window. In the first: {found[0]['reason']}"
@@ -174,7 +163,9 @@ def time_resolved_mur(
         description="The corrected memory utilization rate in sliding windows, in nats/s",
         window=width * pq.s,
         step=stride * pq.s,
-        **with_units(describe(train, settings, seed) | settings.describe_test() | by_window),
+        **with_units(
+            MemoryTask(train, options, seed).describe() | options.describe_test() | by_window
+        ),
     )
 
 

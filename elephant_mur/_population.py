@@ -12,8 +12,8 @@ import quantities as pq
 from ._base.seeds import as_seed, seed_of_part
 from ._base.types import Seed
 from ._inference.checkpoint import Checkpoint
-from ._inference.options import Settings, check_settings
-from ._inference.significance import tested_or_nan, untested
+from ._inference.options import Criteria, Options
+from ._inference.task import MemoryTask
 from ._parallel.executors import check_executor, completed
 from ._parallel.progress import progress_bar
 from ._parallel.threads import thread_count
@@ -27,9 +27,7 @@ class _Job(NamedTuple):
     """All that a worker is sent."""
 
     place: int
-    train: Train
-    settings: Settings
-    seed: int
+    task: MemoryTask
     n_threads: int
 
 
@@ -93,20 +91,7 @@ def population_mur(
     >>> population_mur(people, rng=0).significant.tolist()
     [True, True, True]
     """
-    settings = check_settings(
-        history_length=history_length,
-        n_neighbors=n_neighbors,
-        method=method,
-        epochs=epochs,
-        resolution=resolution,
-        n_sample_times=n_sample_times,
-        sample_times=sample_times,
-        n_surrogates=n_surrogates,
-        alpha=alpha,
-        surrogate=surrogate,
-        surrogate_kwargs=surrogate_kwargs,
-        may_select=True,
-    )
+    options = Options.checked(**locals(), may_select=True)
     check_executor(executor)
     units, n_threads, seed = units_in(spiketrains), thread_count(n_jobs), as_seed(rng)
     _refuse_if_no_trains(units)
@@ -124,33 +109,38 @@ def population_mur(
             for place, unit in enumerate(units):
                 own_seed = seed_of_part(seed, place)
                 try:
-                    train = read_train(unit.trials, settings.epochs, settings.resolution)
-                    results[place] = kept.find(train, settings, own_seed)
+                    task = MemoryTask(read_train(unit.trials, options.selection), options, own_seed)
+                    results[place] = kept.find(task)
                 except Exception as error:
-                    results[place] = untested(Train.of([]), settings, own_seed, str(error))
+                    results[place] = MemoryTask(Train.of([]), options, own_seed).failed(str(error))
                 if results[place] is None:
-                    yield _Job(place, train, settings, own_seed, inner)
+                    yield _Job(place, task, inner)
                 else:
                     advance()
 
         with closing(completed(_analyse, jobs(), executor, outer)) as finished:
             for job, result in finished:
                 if result is None:
-                    result = untested(job.train, settings, job.seed, "Its workers kept dying.")
-                kept.add(job.train, settings, job.seed, result)
+                    result = job.task.failed("Its workers kept dying.")
+                kept.add(job.task, result)
                 results[job.place] = result
                 advance()
 
     population = PopulationResult(tuple(results), tuple(unit.labels for unit in units), str(seed))
-    warn_of([*_unit_notes(population), *(settings.notes or _power_notes(population, settings))])
+    warn_of(
+        [
+            *_unit_notes(population),
+            *(options.criteria.notes or _power_notes(population, options.criteria)),
+        ]
+    )
     return population
 
 
 def _analyse(job: _Job) -> MURResult:
     try:
-        return tested_or_nan(job.train, job.settings, job.seed, job.n_threads)
+        return job.task.run(job.n_threads)
     except Exception as error:
-        return untested(job.train, job.settings, job.seed, f"{type(error).__name__}: {error}")
+        return job.task.failed(f"{type(error).__name__}: {error}")
 
 
 def _refuse_if_no_trains(units: list[Unit]) -> None:
@@ -173,17 +163,17 @@ def _unit_notes(population: PopulationResult) -> list[str]:
     return [" ".join(parts)] if parts else []
 
 
-def _power_notes(population: PopulationResult, settings: Settings) -> list[str]:
+def _power_notes(population: PopulationResult, criteria: Criteria) -> list[str]:
     """Warn if nothing was found, and the lowest possible p-value may be why."""
     pvalues = population.pvalue[np.isfinite(population.pvalue)]
-    lowest = 1 / (1 + settings.n_surrogates)
-    needed = int(np.ceil(lowest * len(pvalues) / settings.alpha - 1e-9))
+    lowest = 1 / (1 + criteria.n_surrogates)
+    needed = int(np.ceil(lowest * len(pvalues) / criteria.alpha - 1e-9))
     if needed <= 1 or population.significant.any():
         return []
     if pvalues.min() > lowest and needed <= len(pvalues) / 2:
         return []
     return [
-        f"With n_surrogates={settings.n_surrogates}, false-discovery control finds nothing unless "
+        f"With n_surrogates={criteria.n_surrogates}, false-discovery control finds nothing unless "
         f"at least {needed} of these {len(pvalues)} units have memory. To find a single one, use "
-        f"{int(np.ceil(len(pvalues) / settings.alpha))} surrogates or more."
+        f"{int(np.ceil(len(pvalues) / criteria.alpha))} surrogates or more."
     ]

@@ -12,6 +12,7 @@ from ._base.seeds import Purpose, as_seed, seed_of_part, stream
 from ._base.types import Seed
 from ._inference.nulls import MAX_SURROGATES, Null
 from ._trains import epochs as _epochs
+from ._trains.selection import Selection
 from ._trains.train import loaded, read_train, warn_of
 
 _MAX_SPIKES = 1_000_000_000  # In all surrogates together: 8 GB.
@@ -114,7 +115,7 @@ def _surrogates_of(
     spiketrain: Any, n_surrogates: int, null: Null, epochs: Any, seed: int
 ) -> tuple[list[neo.SpikeTrain], tuple[str, ...]]:
     spiketrain = loaded(spiketrain)
-    train = read_train([spiketrain], _epochs.from_argument(epochs), 0.0)
+    train = read_train([spiketrain], Selection.checked(epochs=epochs, resolution=None))
     most = min(MAX_SURROGATES, _MAX_SPIKES // max(1, len(spiketrain)))
     n_surrogates = whole_number("n_surrogates", n_surrogates, 1, most)
 

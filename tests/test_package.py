@@ -45,8 +45,8 @@ def test_kernels_work_where_nothing_can_be_cached():
     code = """
 import numba.core.caching as caching, numpy as np
 caching.CacheImpl._locator_classes = []
-from elephant_mur._estimators.ksg import _ranks
-print(_ranks(np.array([[3.0, 1.0, 2.0]]), None))
+from elephant_mur._estimators.ranks import ranks_of
+print(ranks_of(np.array([[3.0, 1.0, 2.0]]), None))
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.stdout.strip() == "[[2 0 1]]", done.stderr

@@ -1,1 +1,1 @@
-"""Numbers in, numbers out."""
+"""Numbers in, numbers out. ``base`` says what an estimator offers, and ``methods`` lists them."""

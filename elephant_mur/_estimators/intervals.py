@@ -1,8 +1,7 @@
-"""What every estimator takes, and what every estimator offers."""
+"""What every estimator takes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 import numpy as np
 
@@ -52,20 +51,6 @@ class Intervals:
         low, high = (np.repeat(ascending[i], np.diff(edges)) for i in (edges[:-1], edges[1:] - 1))
         values[order] = np.where(high - low <= tolerance, low, ascending)
         return replace(self, values=values)
-
-
-class Estimator(Protocol):
-    """A way to estimate the memory in intervals."""
-
-    @property
-    def n_neighbors(self) -> int:
-        """The k of the neighbour search."""
-
-    def local_values(self, intervals: Intervals, length: int, rng: np.random.Generator) -> Floats:
-        """Return each complete history's share in nats, in a row for each row of intervals.
-
-        The MUR is a row's mean times the rate.
-        """
 
 
 def histories(values: Floats, newest: Integers, length: int) -> Floats:

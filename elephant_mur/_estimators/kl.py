@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.types import Floats, Integers
+from .base import Estimator
 from .intervals import Intervals, histories
 from .jit import kernel
 from .neighbours.counts import digamma_of, shared_balls
@@ -13,11 +14,24 @@ _SHORTEST_REACH = 5e-11  # Stands in for a distance of 0, as in the authors' too
 
 
 @dataclass(frozen=True)
-class KozachenkoLeonenko:
+class KozachenkoLeonenko(Estimator):
     """The estimator of Mijatovic, Stramaglia and Faes, with its factors as published."""
 
-    n_neighbors: int
-    n_sample_times: int
+    name = "kl"
+    default_neighbors = 25
+    uses_sample_times = True
+
+    def notes(self, intervals: Intervals, length: int, rounding: float | None) -> list[str]:
+        """Warn of ties that nothing has broken."""
+        if rounding is None:
+            return []
+        tied = np.mean(np.diff(np.sort(intervals.values)) <= 2 * rounding)
+        if tied <= 0.5:
+            return []
+        return [
+            f"{tied:.0%} of the intervals repeat another, yet they lie on no grid. Ties "
+            'distort method="kl": give the resolution, or use method="ksg".'
+        ]
 
     def local_values(self, intervals: Intervals, length: int, rng: np.random.Generator) -> Floats:
         """Return each complete history's share in nats."""

@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
-from scipy.special import digamma, ndtri
+from scipy.special import digamma
 
 from .._base.types import Floats, Integers
+from .base import Estimator
 from .intervals import Intervals, histories
 from .jit import kernel
 from .neighbours.counts import digamma_of, marginal_counts
+from .ranks import normal_scores, ranks_of
 
 _MUCH_LEFT = 1.5  # Over the root of the number of histories: about three times chance.
 _STRONG = 0.6  # Nats. Above this, whitening can hide separate regimes from the search.
@@ -18,15 +19,26 @@ _TINY = 1e-12
 
 
 @dataclass(frozen=True)
-class Kraskov:
+class Kraskov(Estimator):
     """A linear fit on normal scores, and Kraskov's first estimator for what the fit leaves."""
 
-    n_neighbors: int
+    name = "ksg"
+    default_neighbors = 10
+    is_accurate = True
+    is_distribution_free = True
+
+    def min_histories(self, length: int) -> int:
+        """Ask for more than neighbours, and enough for any fit."""
+        return max(self.n_neighbors + 1, 2 * length)
+
+    def prepared(self, intervals: Intervals, rounding: float) -> Intervals:
+        """Hide floating-point errors, whose pattern ranks would magnify."""
+        return intervals.snapped(2 * rounding)
 
     def local_values(self, intervals: Intervals, length: int, rng: np.random.Generator) -> Floats:
         """Return each complete history's share in nats."""
-        ranks, newest = _ranks(np.atleast_2d(intervals.values), rng), intervals.complete(length)
-        points = histories(_normal_scores(ranks.shape[1]).take(ranks), newest, length)
+        ranks, newest = ranks_of(np.atleast_2d(intervals.values), rng), intervals.complete(length)
+        points = histories(normal_scores(ranks.shape[1]).take(ranks), newest, length)
 
         # I(z; past) = H(z) - H(e) + I(e; past), for the residual e of any fit.
         shares, log_spreads = _log_spacings(points), np.empty((len(points), 1))
@@ -57,20 +69,6 @@ class Kraskov:
         return shares
 
 
-def _ranks(values: Floats, rng: np.random.Generator) -> Integers:
-    """Rank each row from 0, breaking ties at random."""
-    ranks = np.empty(values.shape, np.int64)
-    if _invert(values.argsort(), values, ranks):
-        keys = ranks + rng.random(values.shape)
-        _invert(keys.argsort(), keys, ranks)
-    return ranks
-
-
-@lru_cache(maxsize=8)
-def _normal_scores(n: int) -> Floats:
-    return ndtri((np.arange(n) + 0.5) / n)
-
-
 def _kraskov(points: Floats, k: int) -> Floats:
     """Return each point's share of the information between the last column and the others."""
     n_points = points.shape[1]
@@ -86,22 +84,6 @@ def _log_spacings(points: Floats) -> Floats:
     spacings = np.empty(points.shape[:2])
     _spacings(points, points[..., -1].argsort(), math.isqrt(points.shape[1]), spacings)
     return np.log(spacings)
-
-
-@kernel
-def _invert(orders: Integers, values: Floats, ranks: Integers) -> bool:
-    """Turn sorting orders into ranks, the lowest for equal values, and say if any are equal."""
-    tied = False
-    for which in range(len(orders)):
-        last, rank = np.nan, 0
-        for place in range(orders.shape[1]):
-            i = orders[which, place]
-            if values[which, i] == last:
-                tied = True
-            else:
-                last, rank = values[which, i], place
-            ranks[which, i] = rank
-    return tied
 
 
 @kernel

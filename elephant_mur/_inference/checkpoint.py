@@ -10,11 +10,11 @@ import numpy as np
 
 from .._result.format import from_document, from_json, to_document, to_json
 from .._result.single import MURResult
-from .._trains.train import Train
-from .analysis import describe
-from .options import Settings
+from .task import MemoryTask
 
 _FORMAT = "elephant_mur checkpoint"
+_KEYED = """firing_rate n_spikes n_stretches method history_length n_neighbors epochs resolution
+sample_times n_sample_times seed version"""
 
 
 class Checkpoint:
@@ -43,14 +43,14 @@ class Checkpoint:
         if self._file:
             self._file.close()
 
-    def find(self, train: Train, settings: Settings, seed: int) -> MURResult | None:
+    def find(self, task: MemoryTask) -> MURResult | None:
         """Return the result of this very analysis, if it was kept."""
-        return self._found.get(_key(train, settings, seed)) if self._found else None
+        return self._found.get(_key(task)) if self._found else None
 
-    def add(self, train: Train, settings: Settings, seed: int, result: MURResult) -> None:
+    def add(self, task: MemoryTask, result: MURResult) -> None:
         """Keep a result, unless it is a failure, which may not recur."""
         if self._file and not result.reason:
-            self._write(to_json({"key": _key(train, settings, seed), **to_document(result)}))
+            self._write(to_json({"key": _key(task), **to_document(result)}))
 
     def _write(self, line: str) -> None:
         print(line, file=self._file, flush=True)
@@ -70,8 +70,13 @@ class Checkpoint:
                     self._found[entry["key"]] = from_document(entry)
 
 
-def _key(train: Train, settings: Settings, seed: int) -> str:
-    options = describe(train, settings, seed), settings.describe_test(), train.notes
+def _key(task: MemoryTask) -> str:
+    train, settings, described = task.train, task.options, task.describe()
+    options = (
+        {name: described[name] for name in _KEYED.split()},
+        settings.describe_test(),
+        train.notes,
+    )
     digest = hashlib.sha256(repr(options).encode())
     samples = np.empty(0) if settings.sample_times is None else settings.sample_times
     for values in [samples, train.widths, *(part for each in train.stretches for part in each)]:

@@ -1,87 +1,67 @@
-"""From the estimates of a train and its surrogates to a tested result."""
+"""The surrogate test, for any statistic of one train or of two."""
 
-from typing import Any
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .._base.types import Floats, Integers
-from .._result.single import MURResult
-from .._trains.train import Train
-from .analysis import Analysis, TooFewSpikesError, describe
-from .options import Settings
+from .._base.seeds import Purpose, stream
+from .._base.types import Floats
+from .._parallel.threads import run_each
+
+# Surrogates in one batch share a random stream and a thread. Seeded results depend on these.
+_MAX_BATCH = 10
+_POINTS_PER_BATCH = 20_000
 
 
-def tested(analysis: Analysis, profiles: Floats) -> MURResult:
-    """Set the train's estimate, in row 0 of ``profiles``, against the surrogates'."""
-    settings = analysis.settings
-    chosen, values = np.zeros(1, int), profiles[:, 0]
-    if settings.select:
-        # Every row chooses its own length by one rule, so the p-value allows for the choice.
-        # The surrogates are then moved to the bias of the length that the train chose.
-        bias = np.median(profiles, axis=0)
-        chosen = _shortest_near_best(profiles - bias)
-        values = profiles[np.arange(len(profiles)), chosen] + (bias[chosen[0]] - bias[chosen])
-    mur, null = float(values[0]), values[1:]
-    pvalue = (1 + int((null >= mur).sum())) / (1 + len(null))
-    found = pvalue <= settings.alpha or not settings.select
-    return _result(
-        analysis.train,
-        settings,
-        analysis.seed,
-        null,
-        mur=mur,
-        cmur=mur - float(np.median(null)),
-        threshold=_threshold(null, settings.alpha),
-        pvalue=pvalue,
-        history_length=analysis.lengths[chosen[0]] if found else 1,
-        n_sample_times=analysis.n_sample_times,
-        warnings=" ".join(analysis.notes),
-    )
+class Statistic(Protocol):
+    """A row of numbers, worked out alike for the data and for their surrogates."""
+
+    seed: int
+    n_points: int  # A measure of the work that one row takes.
+
+    def observed(self) -> Floats:
+        """Return the row of the data."""
+
+    def surrogates(self, n: int, rng: np.random.Generator) -> Floats:
+        """Return the rows of n new surrogates."""
 
 
-def tested_or_nan(train: Train, settings: Settings, seed: int, n_threads: int) -> MURResult:
-    """Analyse and test a train, giving NaN and the reason if it is too short."""
-    try:
-        analysis = Analysis(train, settings, seed)
-        return tested(analysis, analysis.profiles(n_threads))
-    except TooFewSpikesError as error:
-        return untested(train, settings, seed, str(error))
+class Verdict(NamedTuple):
+    """An estimate, set against its surrogates'."""
+
+    estimate: float
+    corrected: float
+    threshold: float
+    pvalue: float
+    null: Floats
 
 
-def untested(train: Train, settings: Settings, seed: int, reason: str) -> MURResult:
-    """Return a result of NaN that says why."""
-    null = np.full(settings.n_surrogates, np.nan)
-    return _result(train, settings, seed, null, reason=reason)
+def draw(statistic: Statistic, n_surrogates: int, n_threads: int) -> Floats:
+    """Return the data's row, then a row for each surrogate. Threads change no number."""
+    size = min(_MAX_BATCH, 1 + _POINTS_PER_BATCH // statistic.n_points)
+    starts = range(0, n_surrogates, size)
+    parts = [np.empty(0)] * (1 + len(starts))
+
+    def fill(part: int) -> None:
+        if part == 0:
+            parts[0] = statistic.observed()
+        else:
+            rng = stream(statistic.seed, Purpose.SURROGATES, part - 1)
+            parts[part] = statistic.surrogates(min(size, n_surrogates - starts[part - 1]), rng)
+
+    run_each(fill, len(parts), n_threads)
+    return np.vstack(parts)
 
 
-def spread(values: Floats) -> Floats:
-    """Return the standard deviation of each column, in a way that one outlying row cannot sway."""
-    low, high = np.quantile(values, [0.1587, 0.8413], axis=0)
-    return (high - low) / 2
-
-
-def _shortest_near_best(corrected: Floats) -> Integers:
-    """Return, for each row, the first column that chance could have put below its highest."""
-    errors, best = spread(corrected), corrected.max(axis=1, keepdims=True)
-    of_difference = np.hypot(errors, errors[corrected.argmax(axis=1), None])
-    # The highest of several is high by chance, so two standard errors would be too few. The cap
-    # keeps a short history with no memory from standing in for a long one with a little.
-    margin = np.minimum(2.5 * of_difference, np.abs(best) / 2)
-    return (corrected >= best - margin).argmax(axis=1)
+def judge(values: Floats, alpha: float) -> Verdict:
+    """Set the data's value, which comes first, against the surrogates'."""
+    estimate, null = float(values[0]), values[1:]
+    pvalue = (1 + int((null >= estimate).sum())) / (1 + len(null))
+    corrected = estimate - float(np.median(null))
+    return Verdict(estimate, corrected, _threshold(null, alpha), pvalue, null)
 
 
 def _threshold(null: Floats, alpha: float) -> float:
     """Return the value that an estimate exceeds exactly when its p-value is at most alpha."""
     n_passing = int((np.arange(1, len(null) + 1) / (1 + len(null)) <= alpha).sum())
     return float(np.sort(null)[-n_passing]) if n_passing else np.inf
-
-
-def _result(train: Train, settings: Settings, seed: int, null: Floats, **found: Any) -> MURResult:
-    record = {
-        **dict.fromkeys(["mur", "cmur", "threshold", "pvalue"], np.nan),
-        **describe(train, settings, seed),
-        **settings.describe_test(),
-        "reason": "",
-        "warnings": " ".join(train.notes),
-    }
-    return MURResult(record | found, null)

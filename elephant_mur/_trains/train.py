@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import neo
 import numpy as np
@@ -16,6 +16,11 @@ from .._base.types import Floats, Integers
 from .._estimators.intervals import Intervals
 from . import epochs as _epochs
 from .grid import find_step
+from .selection import Selection
+
+
+class TooFewSpikesError(ValueError):
+    """The train is valid, but too short for the options."""
 
 
 class Stretch(NamedTuple):
@@ -96,18 +101,15 @@ class Train:
         return last[usable], times[usable] - ends[last[usable]]
 
 
-def read_train(
-    trials: Iterable[Any], epochs: Floats | None, resolution: float | Literal["auto"]
-) -> Train:
+def read_train(trials: Iterable[Any], selection: Selection) -> Train:
     """Validate, sort and cut one unit's spike trains, and find the grid that they lie on."""
-    return join_trials(map(read_events, trials), epochs, resolution)
+    return join_trials(map(read_events, trials), selection)
 
 
-def join_trials(
-    trials: Iterable[Events], epochs: Floats | None, resolution: float | Literal["auto"]
-) -> Train:
+def join_trials(trials: Iterable[Events], selection: Selection) -> Train:
     """Do what ``read_train`` does, for trials that have been read already."""
     notes: list[str] = []
+    epochs, resolution = selection.epochs, selection.resolution
     stretches, spacings, t_stop = [], [np.empty(0)], np.inf
     for events in trials:
         notes, t_stop = notes + events.notes, events.extent[1]

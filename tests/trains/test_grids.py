@@ -8,11 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import elephant_mur as em
+from elephant_mur._trains.selection import Selection
 from elephant_mur._trains.train import read_train
 
 
 def step_of(times, unit="s"):
-    return read_train([pq.Quantity(times, unit)], None, "auto").resolution
+    return read_train([pq.Quantity(times, unit)], Selection.checked()).resolution
 
 
 @settings(max_examples=150)
@@ -68,7 +69,7 @@ def test_float32(rng, widened):
 
     times = rng.gamma(4, 0.025, 10_000).cumsum()
     assert step_of(stored(times.round(3))) == pytest.approx(1e-3, rel=1e-3)
-    train = read_train([pq.Quantity(stored(times), "s")], None, "auto")
+    train = read_train([pq.Quantity(stored(times), "s")], Selection.checked())
     assert train.widths[-1] == np.spacing(np.float32(times[-1])) > 100 * train.widths[5]
 
 
