@@ -12,9 +12,11 @@ from .intervals import Intervals, histories
 from .jit import kernel
 from .neighbours.counts import digamma_of, marginal_counts
 from .ranks import normal_scores, ranks_of
+from .straighten import straightened
 
 _MUCH_LEFT = 1.5  # Over the root of the number of histories: about three times chance.
 _STRONG = 0.6  # Nats. Above this, whitening can hide separate regimes from the search.
+_CHANCE_FIT = 3.0  # Times columns over histories: more nats than a fit finds by chance.
 _TINY = 1e-12
 
 
@@ -38,12 +40,15 @@ class Kraskov(Estimator):
     def local_values(self, intervals: Intervals, length: int, rng: np.random.Generator) -> Floats:
         """Return each complete history's share in nats."""
         ranks, newest = ranks_of(np.atleast_2d(intervals.values), rng), intervals.complete(length)
-        points = histories(normal_scores(ranks.shape[1]).take(ranks), newest, length)
+        scores = normal_scores(ranks.shape[1]).take(ranks)
+        points, log_spreads = _whitened(scores, newest, length)
+        for row in np.flatnonzero(-log_spreads > _STRONG + _CHANCE_FIT * length / len(newest)):
+            scores[row] = straightened(ranks[row], newest, length)
+            points[row], log_spreads[row] = _whitened(scores[row], newest, length)
 
         # I(z; past) = H(z) - H(e) + I(e; past), for the residual e of any fit.
-        shares, log_spreads = _log_spacings(points), np.empty((len(points), 1))
-        _whiten(points, log_spreads)
         left = _kraskov(points, self.n_neighbors)
+        shares = _log_spacings(histories(scores, newest, 1))
         shares += left - _log_spacings(points) - log_spreads
 
         nonlinear = left.sum(axis=1) > _MUCH_LEFT * math.sqrt(len(newest))
@@ -67,6 +72,14 @@ class Kraskov(Estimator):
             finer = _kraskov(points.take(columns, axis=2), (self.n_neighbors + 1) // 2)
             shares = np.where((finer - shares).sum(axis=1, keepdims=True) > 0, finer, shares)
         return shares
+
+
+def _whitened(scores: Floats, newest: Integers, length: int) -> tuple[Floats, Floats]:
+    """Return the whitened histories, and the log of the spread that the last residual had."""
+    points = histories(scores, newest, length)
+    log_spreads = np.empty((len(points), 1))
+    _whiten(points, log_spreads)
+    return points, log_spreads
 
 
 def _kraskov(points: Floats, k: int) -> Floats:
