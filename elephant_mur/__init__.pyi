@@ -1,6 +1,7 @@
 # The public names. `__init__.py` reads this file, and imports each on first use.
 from . import generation as generation
 from . import plotting as plotting
+from ._artifacts import detect_artifacts as detect_artifacts
 from ._bursts import burst_centers as burst_centers
 from ._bursts import detect_bursts as detect_bursts
 from ._compare import Comparison as Comparison

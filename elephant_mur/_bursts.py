@@ -7,11 +7,12 @@ import neo
 import numpy as np
 import quantities as pq
 
-from ._base.checks import duration, whole_number
+from ._base.checks import duration, warn_of, whole_number
 from ._base.types import Floats
 from ._trains import epochs as _epochs
+from ._trains.events import Events, loaded, read_events
 from ._trains.selection import Selection
-from ._trains.train import Events, join_trials, loaded, read_events, warn_of
+from ._trains.train import join_trials
 
 
 def detect_bursts(
@@ -20,6 +21,7 @@ def detect_bursts(
     max_interval: pq.Quantity = 100 * pq.ms,
     min_spikes: int = 4,
     epochs: neo.Epoch | None = None,
+    gaps: neo.Epoch | None = None,
 ) -> neo.Epoch:
     """Find runs of spikes that follow each other closely.
 
@@ -35,7 +37,9 @@ def detect_bursts(
     min_spikes : int
         The fewest spikes in a burst.
     epochs : neo.Epoch, optional
-        Look in these periods alone. No burst spans a gap.
+        Look in these periods alone.
+    gaps : neo.Epoch, optional
+        Leave these out. No burst spans a gap, or the edge of an epoch.
 
     Returns
     -------
@@ -49,8 +53,8 @@ def detect_bursts(
     ([30.0], [4])
     """
     spiketrain = loaded(spiketrain)
-    events = read_events(spiketrain)
-    bursts = _bursts(events, max_interval, min_spikes, _epochs.from_argument(epochs))
+    events, selection = read_events(spiketrain), Selection.checked(**locals(), resolution=None)
+    bursts = _bursts(events, max_interval, min_spikes, selection)
     warn_of(events.notes)
     return neo.Epoch(
         ([burst[0] for burst in bursts] * pq.s).rescale(spiketrain.units),
@@ -69,28 +73,29 @@ def burst_centers(
     max_interval: pq.Quantity = 100 * pq.ms,
     min_spikes: int = 4,
     epochs: neo.Epoch | None = None,
+    gaps: neo.Epoch | None = None,
 ) -> neo.SpikeTrain:
     """Replace each burst by the mean time of its spikes, and leave out all other spikes.
 
     Parameters
     ----------
-    spiketrain, max_interval, min_spikes, epochs
+    spiketrain, max_interval, min_spikes, epochs, gaps
         As in :func:`detect_bursts`.
 
     Returns
     -------
     neo.SpikeTrain
         With the train's name, limits and annotations, less those of a MUR. It remembers
-        ``epochs``, so that later analyses span no gap.
+        ``epochs`` and ``gaps``, so that later analyses span no break.
 
     Examples
     --------
     >>> burst_centers([0, 10, 20, 50, 500, 900] * pq.ms).magnitude.round(9).tolist()
     [20.0]
     """
-    spiketrain, chosen = loaded(spiketrain), _epochs.from_argument(epochs)
-    events = read_events(spiketrain)
-    centers = [burst.mean() for burst in _bursts(events, max_interval, min_spikes, chosen)]
+    spiketrain = loaded(spiketrain)
+    events, selection = read_events(spiketrain), Selection.checked(**locals(), resolution=None)
+    centers = [burst.mean() for burst in _bursts(events, max_interval, min_spikes, selection)]
     warn_of(events.notes)
     start, stop = events.extent * pq.s
     train = neo.SpikeTrain(centers * pq.s, t_start=start, t_stop=stop).rescale(spiketrain.units)
@@ -100,18 +105,21 @@ def burst_centers(
         for name, value in getattr(spiketrain, "annotations", {}).items()
         if not (name in ("mur", "cmur") or name.startswith(("mur_", "cmur_", "nix_name")))
     }
-    if chosen is not None:
-        train.annotate(**_epochs.as_annotations(_epochs.intersection(events.observed, chosen)))
+    if selection.epochs is not None:
+        valid = _epochs.intersection(events.observed, selection.epochs)
+        train.annotate(**_epochs.as_annotations(valid))
+    if len(selection.gaps):
+        train.annotate(**_epochs.as_gap_annotations(np.r_[events.gaps, selection.gaps]))
     return train
 
 
 def _bursts(
-    events: Events, max_interval: Any, min_spikes: Any, epochs: Floats | None
+    events: Events, max_interval: Any, min_spikes: Any, selection: Selection
 ) -> list[Floats]:
     fewest = whole_number("min_spikes", min_spikes, 2, 1_000_000)
     longest = duration("max_interval", max_interval) + _epochs.rounding_error(events.extent)
     bursts = []
-    for times, _, _ in join_trials([events], Selection(epochs, 0.0)).stretches:
+    for times, *_ in join_trials([events], selection).stretches:
         edges = np.flatnonzero(np.diff(times, prepend=-np.inf, append=np.inf) > longest)
         bursts += [times[edges[i] : edges[i + 1]] for i in np.flatnonzero(np.diff(edges) >= fewest)]
     return bursts

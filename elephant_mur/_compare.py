@@ -1,6 +1,7 @@
 """Paired comparisons of the same units under several conditions."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from itertools import combinations
 from typing import Any
@@ -8,10 +9,11 @@ from typing import Any
 import numpy as np
 from scipy.stats import wilcoxon
 
-from ._base.checks import one_of
+from ._base.checks import one_of, warn_of
 from ._base.extras import require
+from ._base.fdr import benjamini_hochberg
 from ._base.types import Floats
-from ._result.population import PopulationResult, benjamini_hochberg
+from ._result.population import PopulationResult
 from ._result.single import MURResult
 from ._result.tables import as_html, as_text
 
@@ -132,6 +134,7 @@ def compare_conditions(
     if len(populations) < 2:
         raise ValueError(f"conditions must hold at least two populations, not {len(populations)}.")
     pair_by = _pairing(list(populations.values()), pair_by)
+    warn_of(_mismatches(populations.values()))
     values = {
         name: dict(zip(_keys(each, pair_by), np.asarray(getattr(each, measure)), strict=True))
         for name, each in populations.items()
@@ -164,6 +167,24 @@ def as_populations(conditions: Conditions) -> dict[Any, PopulationResult]:
         else PopulationResult(tuple(each), ({},) * len(each), "")
         for name, each in conditions.items()
     }
+
+
+def _mismatches(populations: Iterable[PopulationResult]) -> list[str]:
+    """Warn of options that would make the values differ where the units do not."""
+    used: dict[str, set[str]] = defaultdict(set)
+    for record in (result._record for population in populations for result in population):
+        chosen = record["max_history_length"]
+        used["history_length"].add(f"auto to {chosen}" if chosen else str(record["history_length"]))
+        used["given"].add("a covariate" if record["given"] else "none")
+        for name in "method", "n_neighbors", "surrogate", "surrogate_kwargs":
+            used[name].add(str(record[name]) or "none")
+    differing = [f"{name} ({', '.join(sorted(v))})" for name, v in used.items() if len(v) > 1]
+    if not differing:
+        return []
+    return [
+        f"These results differ in {' and '.join(differing)}, which by itself changes the MUR. "
+        "Analyse every condition with the same options."
+    ]
 
 
 def _keys(population: PopulationResult, pair_by: str) -> list[Any]:

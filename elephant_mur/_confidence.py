@@ -1,22 +1,24 @@
 """How precise an estimate is."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import neo
 import numpy as np
 import quantities as pq
 from scipy.special import stdtrit
 
-from ._base.checks import number_between
+from ._base.checks import number_between, warn_of
 from ._base.seeds import as_seed
 from ._base.types import Seed
 from ._estimators.methods import methods_where
+from ._inference.memory import MemoryTask
 from ._inference.options import Options
-from ._inference.task import MemoryTask
+from ._inference.runner import run_one
 from ._parallel.threads import thread_count
 from ._result.single import MURResult, per_second
-from ._trains.train import TooFewSpikesError, read_train, warn_of
+from ._trains.train import TooFewSpikesError, read_train
 
 _N_BLOCKS = 10
 _MIN_HISTORIES = 100
@@ -54,8 +56,12 @@ def mur_confidence_interval(
     n_neighbors: int | None = None,
     method: str = "ksg",
     epochs: neo.Epoch | None = None,
+    gaps: neo.Epoch | None = None,
     resolution: pq.Quantity | Literal["auto"] | None = "auto",
-    n_surrogates: int = 100,
+    n_surrogates: int | Literal["auto"] = 100,
+    surrogate: str | Callable[..., Any] = "strict_isi_shuffle",
+    surrogate_kwargs: Mapping[str, Any] | None = None,
+    test: str = "mur",
     rng: Seed = None,
     n_jobs: int | None = None,
 ) -> ConfidenceInterval:
@@ -68,8 +74,10 @@ def mur_confidence_interval(
 
     Parameters
     ----------
-    spiketrain, history_length, n_neighbors, epochs, resolution, n_surrogates, rng, n_jobs
+    spiketrain, history_length, n_neighbors, epochs, gaps, resolution, n_surrogates, rng, n_jobs
         As in :func:`corrected_mur`. At least 100 spikes must have a full history.
+    surrogate, surrogate_kwargs, test
+        As there.
     confidence_level : float
         Between 0 and 1.
     method : {"ksg"}
@@ -102,12 +110,13 @@ def mur_confidence_interval(
             f"interval needs at least {_MIN_HISTORIES}. Use a longer recording."
         )
     task = MemoryTask(train, options, as_seed(rng))
-    analysis = task.analysis()
+    analysis = task.analysis
     warn_of([*analysis.notes, *options.criteria.notes])
-    result, profiles = task.test(analysis, thread_count(n_jobs))
+    outcome = run_one(task, options.criteria, thread_count(n_jobs))
+    result = MURResult._of(outcome)
     shares = train.intervals.rate * analysis.local_values(history_length)
     among_blocks = np.var([block.mean() for block in np.array_split(shares, _N_BLOCKS)], ddof=1)
-    error = _WIDENING * np.sqrt(among_blocks / _N_BLOCKS + _NULL_SHARE * profiles[1:].var())
+    error = _WIDENING * np.sqrt(among_blocks / _N_BLOCKS + _NULL_SHARE * outcome.null.var())
     margin = stdtrit(_N_BLOCKS - 1, (1 + level) / 2) * error
     low, high = (per_second(float(result.cmur) + each) for each in (-margin, margin))
     return ConfidenceInterval(low, high, per_second(error), level, result)

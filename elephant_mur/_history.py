@@ -7,15 +7,16 @@ import neo
 import numpy as np
 import quantities as pq
 
-from ._base.checks import history_length_of
+from ._base.checks import history_length_of, warn_of
 from ._base.seeds import as_seed
 from ._base.types import Integers, Seed
 from ._inference.lengths import spread
+from ._inference.memory import MemoryTask
 from ._inference.options import Options
-from ._inference.task import MemoryTask
+from ._inference.runner import run_one
 from ._parallel.threads import thread_count
 from ._result.single import MURResult, per_second, read_only
-from ._trains.train import read_train, warn_of
+from ._trains.train import read_train
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +52,13 @@ def select_history_length(
     n_neighbors: int | None = None,
     method: str = "kl",
     epochs: neo.Epoch | None = None,
+    gaps: neo.Epoch | None = None,
     resolution: pq.Quantity | Literal["auto"] | None = "auto",
-    n_surrogates: int = 100,
+    n_surrogates: int | Literal["auto"] = 100,
     alpha: float = 0.05,
     surrogate: str = "strict_isi_shuffle",
     surrogate_kwargs: dict[str, object] | None = None,
+    test: str = "mur",
     rng: Seed = None,
     n_jobs: int | None = None,
 ) -> HistorySelection:
@@ -67,9 +70,9 @@ def select_history_length(
 
     Parameters
     ----------
-    spiketrain, n_neighbors, method, epochs, resolution, rng, n_jobs
+    spiketrain, n_neighbors, method, epochs, gaps, resolution, rng, n_jobs
         As in :func:`corrected_mur`.
-    n_surrogates, alpha, surrogate, surrogate_kwargs
+    n_surrogates, alpha, surrogate, surrogate_kwargs, test
         As there.
     max_history_length : int
         The longest to try.
@@ -91,9 +94,10 @@ def select_history_length(
     longest = history_length_of(max_history_length, "max_history_length")
     options = replace(options, lengths=range(2, longest + 1), select=True)
     task = MemoryTask(read_train([spiketrain], options.selection), options, as_seed(rng))
-    analysis = task.analysis()
+    analysis = task.analysis
     warn_of([*analysis.notes, *options.criteria.notes])
-    result, profiles = task.test(analysis, thread_count(n_jobs))
+    outcome = run_one(task, options.criteria, thread_count(n_jobs))
+    result, profiles = MURResult._of(outcome), np.array(outcome.rows)[:, : len(analysis.lengths)]
     return HistorySelection(
         history_length=result.history_length,
         pvalue=result.pvalue,

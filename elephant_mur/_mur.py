@@ -7,14 +7,16 @@ import neo
 import numpy as np
 import quantities as pq
 
+from ._base.checks import warn_of
 from ._base.seeds import as_seed
 from ._base.types import Seed
 from ._inference.analysis import Analysis
+from ._inference.memory import MemoryTask
 from ._inference.options import Options
-from ._inference.task import MemoryTask
+from ._inference.runner import run_one
 from ._parallel.threads import thread_count
 from ._result.single import MURResult
-from ._trains.train import TooFewSpikesError, read_train, warn_of
+from ._trains.train import TooFewSpikesError, read_train
 
 
 def memory_utilization_rate(
@@ -24,6 +26,7 @@ def memory_utilization_rate(
     n_neighbors: int | None = None,
     method: str = "kl",
     epochs: neo.Epoch | None = None,
+    gaps: neo.Epoch | None = None,
     resolution: pq.Quantity | Literal["auto"] | None = "auto",
     n_sample_times: int | None = None,
     sample_times: pq.Quantity | None = None,
@@ -51,8 +54,12 @@ def memory_utilization_rate(
     method : {"kl", "ksg"}
         The published estimator, or one that is far more accurate in size.
     epochs : neo.Epoch, optional
-        Analyse these periods alone, pooled; no interval spans a gap. Rows of start and stop
-        with a unit serve as well.
+        Analyse these periods alone, as trials whose rates may differ: histories stop at their
+        edges, and shuffles stay inside each. Rows of start and stop with a unit serve as well.
+    gaps : neo.Epoch, optional
+        Holes and artefacts in one recording, in the same forms, or a list of them: histories stop
+        there, and shuffles cross them. An interval that overlaps the inside of a gap is dropped.
+        The train's annotations ``gap_starts`` and ``gap_stops`` add to these.
     resolution : "auto", pq.Quantity or None
         The step of the clock that the times were sampled with. Each interval is dithered by up
         to half of it, as ties distort the estimate. ``"auto"`` finds it; None does not dither.
@@ -94,7 +101,7 @@ def memory_utilization_rate(
         warn_of([str(error)])
         return np.nan / pq.s
     warn_of(analysis.notes)
-    return float(analysis.observed()[0]) / pq.s
+    return float(analysis.estimates()[0]) / pq.s
 
 
 def corrected_mur(
@@ -104,13 +111,15 @@ def corrected_mur(
     n_neighbors: int | None = None,
     method: str = "kl",
     epochs: neo.Epoch | None = None,
+    gaps: neo.Epoch | None = None,
     resolution: pq.Quantity | Literal["auto"] | None = "auto",
     n_sample_times: int | None = None,
     sample_times: pq.Quantity | None = None,
-    n_surrogates: int = 100,
+    n_surrogates: int | Literal["auto"] = 100,
     alpha: float = 0.05,
     surrogate: str | Callable[..., Any] = "strict_isi_shuffle",
     surrogate_kwargs: Mapping[str, Any] | None = None,
+    test: str = "mur",
     with_nan: bool = False,
     rng: Seed = None,
     n_jobs: int | None = None,
@@ -122,22 +131,26 @@ def corrected_mur(
 
     Parameters
     ----------
-    spiketrain, n_neighbors, method, epochs, resolution, with_nan, rng
+    spiketrain, n_neighbors, method, epochs, gaps, resolution, with_nan, rng
         As in :func:`memory_utilization_rate`.
     n_sample_times, sample_times
         As there. Each surrogate draws as many random times of its own.
     history_length : int or "auto"
         ``"auto"`` chooses from 2 to 8 as :func:`select_history_length` does, and the p-value
         allows for the choice.
-    n_surrogates : int
-        The smallest possible p-value is ``1 / (1 + n_surrogates)``.
+    n_surrogates : int or "auto"
+        The smallest possible p-value is ``1 / (1 + n_surrogates)``. ``"auto"`` takes a null that
+        all trains share where that is valid, and otherwise draws until the test is decided.
     alpha : float
         The significance level.
     surrogate : str or callable
         Any ``method`` of :func:`surrogates`. ``"local_isi_shuffle"`` asks whether there is
-        memory beyond slow changes of rate.
+        memory beyond slow changes of rate, and ``"pooled_isi_shuffle"`` crosses trials.
     surrogate_kwargs : dict, optional
         That method's options.
+    test : {"mur", "omnibus"}
+        What is set against the surrogates: the MUR, as in the paper, or the MUR together with
+        serial correlations, which finds weak memory far more often. The cMUR is the same.
     n_jobs : int, optional
         The number of threads; by default every core that the process may use. The result does
         not depend on it.
@@ -158,11 +171,10 @@ def corrected_mur(
     n_threads, seed = thread_count(n_jobs), as_seed(rng)
     task = MemoryTask(read_train([spiketrain], options.selection), options, seed)
     try:
-        analysis = task.analysis()
-        warn_of([*analysis.notes, *options.criteria.notes])
-        return task.test(analysis, n_threads)[0]
+        warn_of([*task.analysis.notes, *options.criteria.notes])
+        return MURResult._of(run_one(task, options.criteria, n_threads))
     except TooFewSpikesError as error:
         if not with_nan:
             raise
         warn_of([str(error)])
-        return task.failed(str(error))
+        return MURResult._of(task.failed(str(error)))

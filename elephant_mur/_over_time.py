@@ -7,14 +7,16 @@ import neo
 import numpy as np
 import quantities as pq
 
-from ._base.checks import duration
+from ._base.checks import duration, warn_of
 from ._base.seeds import as_seed, seed_of_part
 from ._base.types import Seed
+from ._inference.memory import MemoryTask
 from ._inference.options import Options
-from ._inference.task import MemoryTask
+from ._inference.runner import run_one
 from ._parallel.threads import run_each, thread_count
-from ._result.single import with_units
-from ._trains.train import join_trials, loaded, read_events, read_train, warn_of
+from ._result.single import MURResult, with_units
+from ._trains.events import loaded, read_events
+from ._trains.train import TooFewSpikesError, join_trials, read_train
 
 _MAX_WINDOWS = 1_000_000
 _BY_WINDOW = (
@@ -35,6 +37,7 @@ def local_mur(
     n_neighbors: int | None = None,
     method: str = "kl",
     epochs: neo.Epoch | None = None,
+    gaps: neo.Epoch | None = None,
     resolution: pq.Quantity | Literal["auto"] | None = "auto",
     n_sample_times: int | None = None,
     sample_times: pq.Quantity | None = None,
@@ -47,7 +50,7 @@ def local_mur(
 
     Parameters
     ----------
-    spiketrain, history_length, n_neighbors, method, epochs, resolution
+    spiketrain, history_length, n_neighbors, method, epochs, gaps, resolution
         As in :func:`memory_utilization_rate`.
     n_sample_times, sample_times, rng
         As there.
@@ -68,7 +71,7 @@ def local_mur(
     spiketrain = loaded(spiketrain)
     train = read_train([spiketrain], options.selection)
     task = MemoryTask(train, options, as_seed(rng))
-    analysis = task.analysis()
+    analysis = task.analysis
     warn_of(analysis.notes)
     shares = analysis.local_values(history_length)
     found = {
@@ -94,11 +97,13 @@ def time_resolved_mur(
     n_neighbors: int | None = None,
     method: str = "kl",
     epochs: neo.Epoch | None = None,
+    gaps: neo.Epoch | None = None,
     resolution: pq.Quantity | Literal["auto"] | None = "auto",
-    n_surrogates: int = 100,
+    n_surrogates: int | Literal["auto"] = 100,
     alpha: float = 0.05,
     surrogate: str | Callable[..., Any] = "strict_isi_shuffle",
     surrogate_kwargs: Mapping[str, Any] | None = None,
+    test: str = "mur",
     rng: Seed = None,
     n_jobs: int | None = None,
 ) -> neo.AnalogSignal:
@@ -106,9 +111,9 @@ def time_resolved_mur(
 
     Parameters
     ----------
-    spiketrain, history_length, n_neighbors, method, epochs, resolution, rng, n_jobs
+    spiketrain, history_length, n_neighbors, method, epochs, gaps, resolution, rng, n_jobs
         As in :func:`corrected_mur`.
-    n_surrogates, alpha, surrogate, surrogate_kwargs
+    n_surrogates, alpha, surrogate, surrogate_kwargs, test
         As there.
     window : pq.Quantity
         The length of a window. Aim at 300 spikes or more in each.
@@ -141,7 +146,12 @@ def time_resolved_mur(
 
     def analyse(i: int) -> None:
         part = train.between(starts[i], starts[i] + width)
-        found[i] = MemoryTask(part, options, seed_of_part(seed, i)).run(1)._values()
+        task = MemoryTask(part, options, seed_of_part(seed, i))
+        try:
+            outcome = run_one(task, options.criteria, 1)
+        except TooFewSpikesError as error:
+            outcome = task.failed(str(error))
+        found[i] = MURResult._of(outcome)._values()
 
     run_each(analyse, len(starts), n_threads)
     notes = [
@@ -155,6 +165,8 @@ def time_resolved_mur(
         )
     warn_of(notes)
     by_window = {name: np.array([values[name] for values in found]) for name in _BY_WINDOW}
+    if options.criteria.is_auto:
+        by_window |= {k: np.array([v[k] for v in found]) for k in ("n_surrogates", "pvalue_method")}
     return neo.AnalogSignal(
         np.array([values["cmur"] for values in found]) / pq.s,
         t_start=(starts[0] + width / 2) * pq.s,

@@ -1,34 +1,26 @@
 """The corrected MUR of many units."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing
+from collections.abc import Callable, Mapping
 from os import PathLike
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import neo
 import numpy as np
 import quantities as pq
 
+from ._base.checks import warn_of
 from ._base.seeds import as_seed, seed_of_part
 from ._base.types import Seed
 from ._inference.checkpoint import Checkpoint
+from ._inference.memory import MemoryTask
 from ._inference.options import Criteria, Options
-from ._inference.task import MemoryTask
-from ._parallel.executors import check_executor, completed
-from ._parallel.progress import progress_bar
-from ._parallel.threads import thread_count
+from ._inference.runner import Workers, run_many
+from ._inference.task import Outcome
 from ._result.population import PopulationResult
 from ._result.single import MURResult
 from ._trains.containers import Unit, units_in
-from ._trains.train import Train, loaded, read_train, warn_of
-
-
-class _Job(NamedTuple):
-    """All that a worker is sent."""
-
-    place: int
-    task: MemoryTask
-    n_threads: int
+from ._trains.events import loaded
+from ._trains.train import Train, read_train
 
 
 def population_mur(
@@ -38,13 +30,15 @@ def population_mur(
     n_neighbors: int | None = None,
     method: str = "kl",
     epochs: neo.Epoch | None = None,
+    gaps: neo.Epoch | None = None,
     resolution: pq.Quantity | Literal["auto"] | None = "auto",
     n_sample_times: int | None = None,
     sample_times: pq.Quantity | None = None,
-    n_surrogates: int = 100,
+    n_surrogates: int | Literal["auto"] = 100,
     alpha: float = 0.05,
     surrogate: str | Callable[..., Any] = "strict_isi_shuffle",
     surrogate_kwargs: Mapping[str, Any] | None = None,
+    test: str = "mur",
     rng: Seed = None,
     n_jobs: int | None = None,
     executor: Any = None,
@@ -61,9 +55,9 @@ def population_mur(
     spiketrains : container
         A Segment, Block, Group or SpikeTrainList, any iterable of trains, a dict from names to
         trains, or ``elephant.trials.Trials``, whose trials are pooled for each neuron.
-    history_length, n_neighbors, method, epochs, resolution, n_sample_times, sample_times
+    history_length, n_neighbors, method, epochs, gaps, resolution, n_sample_times, sample_times
         As in :func:`corrected_mur`.
-    n_surrogates, surrogate, surrogate_kwargs
+    n_surrogates, surrogate, surrogate_kwargs, test
         As there.
     alpha : float
         The false-discovery rate, and the level of each unit's own test.
@@ -92,55 +86,25 @@ def population_mur(
     [True, True, True]
     """
     options = Options.checked(**locals(), may_select=True)
-    check_executor(executor)
-    units, n_threads, seed = units_in(spiketrains), thread_count(n_jobs), as_seed(rng)
+    workers = Workers.checked(**locals())
+    units, seed = units_in(spiketrains), as_seed(rng)
     _refuse_if_no_trains(units)
-    if executor is None:  # Threads take a unit each, or share the surrogates of a few units.
-        inner = n_threads if len(units) < 4 * n_threads else 1
-        outer = n_threads // inner
-    else:
-        inner, outer = 1 if n_jobs is None else n_threads, n_threads
-    results: list[Any] = [None] * len(units)
 
-    with progress_bar(progress, len(units)) as advance, Checkpoint(checkpoint, seed) as kept:
+    def task_at(place: int) -> MemoryTask | Outcome:
+        own_seed = seed_of_part(seed, place)
+        try:
+            return MemoryTask(read_train(units[place].trials, options.selection), options, own_seed)
+        except Exception as error:
+            return MemoryTask(Train.of([]), options, own_seed).failed(str(error))
+
+    criteria = options.criteria
+    with Checkpoint(checkpoint, seed) as kept:
         seed = kept.seed if rng is None else seed
-
-        def jobs() -> Iterator[_Job]:
-            for place, unit in enumerate(units):
-                own_seed = seed_of_part(seed, place)
-                try:
-                    task = MemoryTask(read_train(unit.trials, options.selection), options, own_seed)
-                    results[place] = kept.find(task)
-                except Exception as error:
-                    results[place] = MemoryTask(Train.of([]), options, own_seed).failed(str(error))
-                if results[place] is None:
-                    yield _Job(place, task, inner)
-                else:
-                    advance()
-
-        with closing(completed(_analyse, jobs(), executor, outer)) as finished:
-            for job, result in finished:
-                if result is None:
-                    result = job.task.failed("Its workers kept dying.")
-                kept.add(job.task, result)
-                results[job.place] = result
-                advance()
-
-    population = PopulationResult(tuple(results), tuple(unit.labels for unit in units), str(seed))
-    warn_of(
-        [
-            *_unit_notes(population),
-            *(options.criteria.notes or _power_notes(population, options.criteria)),
-        ]
-    )
+        outcomes = run_many(len(units), task_at, criteria, kept, workers)
+    results = tuple(map(MURResult._of, outcomes))
+    population = PopulationResult(results, tuple(unit.labels for unit in units), str(seed))
+    warn_of([*_unit_notes(population), *(criteria.notes or _power_notes(population, criteria))])
     return population
-
-
-def _analyse(job: _Job) -> MURResult:
-    try:
-        return job.task.run(job.n_threads)
-    except Exception as error:
-        return job.task.failed(f"{type(error).__name__}: {error}")
 
 
 def _refuse_if_no_trains(units: list[Unit]) -> None:
@@ -168,12 +132,13 @@ def _power_notes(population: PopulationResult, criteria: Criteria) -> list[str]:
     pvalues = population.pvalue[np.isfinite(population.pvalue)]
     lowest = 1 / (1 + criteria.n_surrogates)
     needed = int(np.ceil(lowest * len(pvalues) / criteria.alpha - 1e-9))
-    if needed <= 1 or population.significant.any():
+    if criteria.is_auto or needed <= 1 or population.significant.any():
         return []
     if pvalues.min() > lowest and needed <= len(pvalues) / 2:
         return []
     return [
         f"With n_surrogates={criteria.n_surrogates}, false-discovery control finds nothing unless "
         f"at least {needed} of these {len(pvalues)} units have memory. To find a single one, use "
-        f"{int(np.ceil(len(pvalues) / criteria.alpha))} surrogates or more."
+        f"{int(np.ceil(len(pvalues) / criteria.alpha))} surrogates or more, or "
+        'n_surrogates="auto".'
     ]

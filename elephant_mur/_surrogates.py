@@ -1,19 +1,20 @@
 """Surrogate spike trains."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import neo
 import numpy as np
 import quantities as pq
 
-from ._base.checks import in_seconds, whole_number
+from ._base.checks import warn_of, whole_number
 from ._base.seeds import Purpose, as_seed, seed_of_part, stream
-from ._base.types import Seed
+from ._base.types import Floats, Seed
 from ._inference.nulls import MAX_SURROGATES, Null
 from ._trains import epochs as _epochs
+from ._trains.events import loaded, read_events
 from ._trains.selection import Selection
-from ._trains.train import loaded, read_train, warn_of
+from ._trains.train import Train, join_trials
 
 _MAX_SPIKES = 1_000_000_000  # In all surrogates together: 8 GB.
 
@@ -23,6 +24,7 @@ def strict_isi_shuffle(
     n_surrogates: int = 1,
     *,
     epochs: neo.Epoch | None = None,
+    gaps: neo.Epoch | None = None,
     rng: Seed = None,
 ) -> list[neo.SpikeTrain]:
     """Permute a train's inter-spike intervals, keeping its first and last spike in place.
@@ -38,6 +40,9 @@ def strict_isi_shuffle(
         How many surrogates to make.
     epochs : neo.Epoch, optional
         Shuffle within each epoch alone. Spikes outside them stay where they are.
+    gaps : neo.Epoch, optional
+        The shuffle crosses these. Each keeps its length and its place among the intervals, so it
+        moves in time: the annotations ``gap_starts`` and ``gap_stops`` of a surrogate say where.
     rng : int or numpy.random.Generator, optional
         The source of randomness.
 
@@ -53,8 +58,8 @@ def strict_isi_shuffle(
     >>> float(shuffled[0]), sorted(np.diff(shuffled.magnitude).tolist())
     (100.0, [1.0, 2.0, 3.0])
     """
-    null = Null("strict_isi_shuffle", {})
-    trains, notes = _surrogates_of(spiketrain, n_surrogates, null, epochs, as_seed(rng))
+    null, selection = Null("strict_isi_shuffle", {}), Selection.checked(**locals(), resolution=None)
+    trains, notes = _surrogates_of(spiketrain, n_surrogates, null, selection, as_seed(rng))
     warn_of(notes)
     return trains
 
@@ -65,6 +70,8 @@ def surrogates(
     *,
     method: str | Callable[..., Any] = "strict_isi_shuffle",
     epochs: neo.Epoch | None = None,
+    gaps: neo.Epoch | None = None,
+    surrogate_kwargs: Mapping[str, Any] | None = None,
     rng: Seed = None,
     **options: Any,
 ) -> list[Any]:
@@ -76,16 +83,19 @@ def surrogates(
     ----------
     spiketrain : neo.SpikeTrain or list of them
         The train, or its trials.
-    n_surrogates, epochs, rng
+    n_surrogates, epochs, gaps, rng
         As in :func:`strict_isi_shuffle`.
     method : str or callable
-        ``"strict_isi_shuffle"``, ``"local_isi_shuffle"``, a name in
+        ``"strict_isi_shuffle"``, ``"local_isi_shuffle"``, ``"pooled_isi_shuffle"`` (which
+        crosses epochs, and moves them as it does gaps), a name in
         ``elephant.spike_train_surrogates.SURR_METHODS``, or a function from a spike train to a
         surrogate or a list of them. A function is given ``n_surrogates`` and ``rng`` if it has
         parameters of those names.
     **options
         The method's own: ``block_size`` (20 intervals) for the local shuffle, and ``dt`` and the
         rest for Elephant's.
+    surrogate_kwargs : dict, optional
+        More of them, for a name that this function takes itself, as JointISI's ``method``.
 
     Returns
     -------
@@ -98,13 +108,18 @@ def surrogates(
     >>> len(surrogates(train, 5, method="dither_spikes", dt=10 * pq.ms, rng=0))
     5
     """
-    null, seed = Null.checked("method", method, options), as_seed(rng)
+    selection, seed = Selection.checked(**locals(), resolution=None), as_seed(rng)
+    null = Null.checked("method", method, {**(surrogate_kwargs or {}), **options})
     if not (isinstance(spiketrain, list) and any(np.ndim(each) for each in spiketrain)):
-        trains, notes = _surrogates_of(spiketrain, n_surrogates, null, epochs, seed)
+        trains, notes = _surrogates_of(spiketrain, n_surrogates, null, selection, seed)
         warn_of(notes)
         return trains
+    if null.is_pooled:
+        raise ValueError(
+            "pooled_isi_shuffle needs one train, with its trials as epochs=, and not a list."
+        )
     by_trial = [
-        _surrogates_of(trial, n_surrogates, null, epochs, seed_of_part(seed, index))
+        _surrogates_of(trial, n_surrogates, null, selection, seed_of_part(seed, index))
         for index, trial in enumerate(spiketrain)
     ]
     warn_of(note for _, notes in by_trial for note in notes)
@@ -112,14 +127,15 @@ def surrogates(
 
 
 def _surrogates_of(
-    spiketrain: Any, n_surrogates: int, null: Null, epochs: Any, seed: int
+    spiketrain: Any, n_surrogates: int, null: Null, selection: Selection, seed: int
 ) -> tuple[list[neo.SpikeTrain], tuple[str, ...]]:
     spiketrain = loaded(spiketrain)
-    train = read_train([spiketrain], Selection.checked(epochs=epochs, resolution=None))
+    events = read_events(spiketrain)
+    train = join_trials([events], selection)
     most = min(MAX_SURROGATES, _MAX_SPIKES // max(1, len(spiketrain)))
     n_surrogates = whole_number("n_surrogates", n_surrogates, 1, most)
 
-    units, unit = spiketrain.units, float(in_seconds("spiketrain", spiketrain.units))
+    units, unit = spiketrain.units, train.unit
     stored = np.unique(spiketrain.magnitude).astype(float)
     edges = [*stored[:1], *stored[-1:]]
     if isinstance(spiketrain, neo.SpikeTrain):
@@ -127,15 +143,28 @@ def _surrogates_of(
     t_start, t_stop = min(edges, default=0.0), max(edges, default=0.0)
     knots = np.unique(np.r_[t_start, stored, t_stop].clip(-1e300, 1e300))
     outside = np.setdiff1d(stored * unit, np.concatenate([[], *(s.times for s in train.stretches)]))
-    annotations = getattr(spiketrain, "annotations", {})
-    valid = {
-        k: annotations[k] for k in annotations.keys() & {_epochs.VALID_STARTS, _epochs.VALID_STOPS}
-    }
+    gaps = np.r_[events.gaps, selection.gaps]
 
     trains = []
     for stretches in null.times(train, n_surrogates, stream(seed, Purpose.SURROGATES)):
+        moved = _moving_with(train, stretches) if null.is_shuffle else np.asarray
+        times = np.sort(np.concatenate([moved(outside), *stretches]))
         # Unlike a division, this returns a spike that has not moved to the very same value.
-        times = np.interp(np.sort(np.concatenate([outside, *stretches])), knots * unit, knots)
-        trains.append(neo.SpikeTrain(times, units=units, t_start=t_start, t_stop=t_stop, **valid))
+        times = np.interp(times, knots * unit, knots)
+        trains.append(neo.SpikeTrain(times, units=units, t_start=t_start, t_stop=t_stop))
+        if null.is_pooled:
+            trains[-1].annotate(**_epochs.as_annotations(moved(train.trials)))
+        elif _epochs.VALID_STARTS in getattr(spiketrain, "annotations", {}):
+            trains[-1].annotate(**_epochs.as_annotations(events.observed))
+        if len(gaps):
+            trains[-1].annotate(**_epochs.as_gap_annotations(moved(gaps)))
         trains[-1].sampling_rate = getattr(spiketrain, "sampling_rate", 1 * pq.Hz)
     return trains, train.notes
+
+
+def _moving_with(train: Train, shuffled: list[Floats]) -> Callable[[Floats], Floats]:
+    """Return a function that shifts times between stretches as far as a shuffle has."""
+    pairs = [(old.times, new) for old, new in zip(train.stretches, shuffled, strict=True)]
+    middles = np.array([(old[0] + old[-1]) / 2 for old, _ in pairs])
+    shifts = np.array([0.0, *(new[-1] - old[-1] for old, new in pairs)])
+    return lambda times: times + shifts[middles.searchsorted(times)]

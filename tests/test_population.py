@@ -12,7 +12,7 @@ from elephant.trials import TrialsFromLists
 from numpy.testing import assert_allclose, assert_array_equal
 
 import elephant_mur as em
-from elephant_mur import _population
+from elephant_mur._inference import runner
 
 QUICK = {"n_surrogates": 19, "rng": 0}
 
@@ -45,6 +45,7 @@ def test_trials_are_pooled_for_each_neuron(trains):
         em.population_mur(TrialsFromLists([trains[:2], trains[1::-1]]))
     for train in trains:
         del train.annotations["unit_id"]
+        train.name = None
     population = em.population_mur(TrialsFromLists([trains[0:2], trains[2:4], trains[4:]]), **QUICK)
     assert [result.n_spikes for result in population] == [600, 600]
     joined = np.concatenate([t.magnitude + 100 * i for i, t in enumerate(trains[1::2])]) * pq.s
@@ -120,9 +121,9 @@ def test_progress(trains, capsys, progress, shown):
 
 
 def test_checkpoint_reruns_only_what_is_missing_or_changed(trains, tmp_path, monkeypatch):
-    path, run, analyse = tmp_path / "kept", [], _population._analyse
+    path, run, analyse = tmp_path / "kept", [], runner._work
     first = em.population_mur(trains, checkpoint=path, n_surrogates=19, n_jobs=1)
-    monkeypatch.setattr(_population, "_analyse", lambda job: run.append(job.place) or analyse(job))
+    monkeypatch.setattr(runner, "_work", lambda job: run.append(job.place) or analyse(job))
     lines = path.read_text().splitlines()
     kept = [line for line in lines if first[5].annotations["seed"] not in line]
     path.write_text("\n".join([*kept, lines[-1][:200]]))

@@ -1,7 +1,8 @@
 """Checks of arguments. TypeError is for a type, ValueError for a value; both name the argument."""
 
 import math
-from collections.abc import Collection
+import warnings
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any
@@ -12,6 +13,7 @@ import quantities as pq
 from .types import Floats
 
 MAX_HISTORY_LENGTH = 100
+_MAX_SECONDS = 1e30  # Far above any clock, and far below where sums of times overflow.
 
 
 def whole_number(name: str, value: Any, low: int, high: int) -> int:
@@ -55,6 +57,21 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> str:
 def in_seconds(name: str, value: Any) -> Floats:
     """Return a time Quantity as a new array of float64 seconds."""
     return _in_units(name, value, pq.s, "time")
+
+
+def check_size(name: str, seconds: Any) -> None:
+    """Refuse times so large that arithmetic on them could overflow."""
+    if (largest := max(np.max(seconds, initial=0.0), -np.min(seconds, initial=0.0))) > _MAX_SECONDS:
+        raise ValueError(
+            f"{name} reaches {largest:.3g} s, and the limit is {_MAX_SECONDS:g} s. Check the unit, "
+            "and remove any value that stands for a missing one."
+        )
+
+
+def warn_of(notes: Iterable[str]) -> None:
+    """Raise notes as warnings, from the line that called the public function that calls this."""
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
 
 
 def duration(name: str, value: Any) -> float:

@@ -4,17 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._base.cached import cached_property
 from .._base.seeds import Purpose, stream
 from .._base.types import Floats
 from .._estimators.intervals import Intervals
+from .._trains.artifacts import artifact_notes
 from .._trains.train import TooFewSpikesError, Train
+from . import omnibus, shared_null
 from .options import Options
+
+_SAMPLES_AT_ONCE = 100_000
 
 
 class Analysis:
     """A train made ready for an estimator. Raises TooFewSpikesError if it cannot be.
 
-    Its rows hold the MUR at each history length, in nats/s.
+    Its rows hold the MUR at each history length in nats/s, then any omnibus correlations.
     """
 
     def __init__(self, train: Train, options: Options, seed: int) -> None:
@@ -33,6 +38,18 @@ class Analysis:
             self.estimator = replace(self.estimator, n_sample_times=train.n_spikes)
 
     @property
+    def shares_a_null(self) -> bool:
+        """Whether the null that all trains share is asked for, and is this train's."""
+        options, length = self.options, self.lengths[0]
+        if not options.criteria.is_auto or options.select or self.is_regular:
+            return False
+        return (
+            len(self.train.stretches) == 1
+            and options.null.permutes_all(self.intervals)
+            and shared_null.applies(self.estimator, length, self.n_points - length + 1)
+        )
+
+    @cached_property
     def notes(self) -> list[str]:
         """Warnings about the train, and about how it suits the options."""
         notes, train = list(self.train.notes), self.train
@@ -47,6 +64,7 @@ class Analysis:
                 f"intervals ({values.std() * 1e3:.3g} ms), so rounding may pass for memory. "
                 "Use more finely sampled times if there are any."
             )
+        notes += artifact_notes(values) + self.options.null.notes(train.intervals)
         may_tie = not step and self.options.selection.resolution == "auto"
         rounding = train.rounding if may_tie else None
         return notes + self.estimator.notes(self.intervals, self.lengths[0], rounding)
@@ -58,14 +76,19 @@ class Analysis:
         rng = stream(self.seed, Purpose.ESTIMATE, length)
         return self.estimator.local_values(self.intervals, length, rng)[0]
 
+    def estimates(self) -> Floats:
+        """Return the train's MUR at each length."""
+        return self.intervals.rate * np.array([self.local_values(n).mean() for n in self.lengths])
+
     def observed(self) -> Floats:
         """Return the train's row."""
-        return self.intervals.rate * np.array([self.local_values(n).mean() for n in self.lengths])
+        rng = stream(self.seed, Purpose.ESTIMATE)
+        return np.r_[self.estimates(), self._correlations(self.intervals, rng)[0]]
 
     def surrogates(self, n: int, rng: np.random.Generator) -> Floats:
         """Return the rows of n new surrogates."""
-        if self.is_regular:
-            return np.zeros((n, len(self.lengths)))
+        if self.is_regular:  # Every shuffle is the same train.
+            return np.tile(self.observed(), (n, 1))
         drawn = self.options.null.intervals(self.train, self.intervals, n, rng)
         return np.concatenate([self._rows_of(surrogates, rng) for surrogates in drawn])
 
@@ -75,8 +98,21 @@ class Analysis:
                 f"The surrogate {self.options.null.name!r} lost spikes, and too few are left. "
                 "Use a longer train, or a surrogate that keeps them all."
             )
-        means = [self.estimator.local_values(surrogates, n, rng).mean(axis=1) for n in self.lengths]
-        return surrogates.rate * np.column_stack(means)
+        batches = [surrogates]
+        if self.estimator.n_sample_times > _SAMPLES_AT_ONCE:  # The same numbers, in less memory.
+            batches = [replace(surrogates, values=row) for row in np.atleast_2d(surrogates.values)]
+        means = [
+            np.concatenate([self.estimator.local_values(b, n, rng).mean(axis=1) for b in batches])
+            for n in self.lengths
+        ]
+        correlations = self._correlations(surrogates, rng)
+        return np.column_stack([surrogates.rate * np.column_stack(means), correlations])
+
+    def _correlations(self, intervals: Intervals, rng: np.random.Generator) -> Floats:
+        if not self.options.is_omnibus:
+            return np.empty((len(np.atleast_2d(intervals.values)), 0))
+        # A stream of its own, so that the choice of test changes no estimate.
+        return omnibus.correlations(intervals, self.lengths[-1], rng.spawn(1)[0])
 
     def _use_sample_times(self, times: Floats) -> None:
         if (epochs := self.options.selection.epochs) is not None:
@@ -99,12 +135,13 @@ class Analysis:
         needed, found = self.estimator.min_histories(length), len(train.intervals.complete(length))
         asked = f"history_length={length} and n_neighbors={self.estimator.n_neighbors}"
         where = "" if self.options.selection.epochs is None else " inside the epochs"
+        where += " outside the gaps" if train.left_out.n_gaps else ""
         message = f"Too few spikes: {train.n_spikes}{where}, but {asked} need at least "
         if len(train.stretches) <= 1:
             message += f"{needed + length}."
         else:
-            message += f"{needed} that follow {length} others in the same epoch or trial, "
-            message += f"not {found}."
+            message += f"{needed} that follow {length} others in the same epoch or trial"
+            message += f"{' with no gap between' * bool(train.left_out.n_gaps)}, not {found}."
         return " ".join([f"{message} Use a longer recording, or lower those two.", *train.notes])
 
 

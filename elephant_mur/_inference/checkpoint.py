@@ -1,6 +1,5 @@
-"""A journal of finished units, from which an interrupted run goes on."""
+"""A journal of finished work, from which an interrupted run goes on."""
 
-import hashlib
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
@@ -8,24 +7,25 @@ from typing import IO, Any
 
 import numpy as np
 
-from .._result.format import from_document, from_json, to_document, to_json
-from .._result.single import MURResult
-from .task import MemoryTask
+from .._result.format import FORMAT_VERSION, from_document, from_json, to_json
+from .memory import MemoryTask
+from .task import Outcome, Task, digest
 
 _FORMAT = "elephant_mur checkpoint"
-_KEYED = """firing_rate n_spikes n_stretches method history_length n_neighbors epochs resolution
-sample_times n_sample_times seed version"""
+_UNCHANGED_SINCE_VERSION_1 = {"kl"}
+_REBUILT = "epochs", "gaps"  # These can be long, and the key vouches for them.
 
 
 class Checkpoint:
-    """Lines of JSON: the seed, then a result for each unit, under a hash of all it depends on.
+    """Lines of JSON: the seed, then each round of each task, under a hash of all it depends on.
 
     The file is only ever added to. With no path, nothing is kept and nothing is found.
     """
 
     def __init__(self, path: str | PathLike[str] | None, seed: int) -> None:
         self.seed = seed
-        self._found: dict[str, Any] = {}
+        self._found: dict[tuple[str, int], Outcome] = {}
+        self._of_version_1: dict[str, Any] = {}
         self._file: IO[str] | None = None
         if path is None:
             return
@@ -43,14 +43,31 @@ class Checkpoint:
         if self._file:
             self._file.close()
 
-    def find(self, task: MemoryTask) -> MURResult | None:
-        """Return the result of this very analysis, if it was kept."""
-        return self._found.get(_key(task)) if self._found else None
+    def find(self, task: Task, target: int) -> Outcome | None:
+        """Return the outcome of this very task and round, if it was kept."""
+        with suppress(Exception):  # A task that has no key will fail again, and say why.
+            if self._found and (outcome := self._found.get((task.key, target))):
+                return outcome._replace(record=task.failed("").record | outcome.record)
+            if self._of_version_1 and isinstance(task, MemoryTask):
+                result = self._of_version_1[_key_of_version_1(task)]
+                notes = {"warnings": " ".join(task.analysis.notes)}
+                return Outcome(task.failed("").record | result._record | notes, result._null)
+        return None
 
-    def add(self, task: MemoryTask, result: MURResult) -> None:
-        """Keep a result, unless it is a failure, which may not recur."""
-        if self._file and not result.reason:
-            self._write(to_json({"key": _key(task), **to_document(result)}))
+    def add(self, task: Task, target: int, outcome: Outcome) -> None:
+        """Keep an outcome, unless it is a failure, which may not recur."""
+        record, null, rows, n_losses = outcome
+        if self._file and not record["reason"]:
+            entry = {
+                "key": task.key,
+                "target": target,
+                "format_version": FORMAT_VERSION,
+                "result": {name: value for name, value in record.items() if name not in _REBUILT},
+                "null_distribution": null.tolist(),
+            }
+            if rows is not None and n_losses is not None:
+                entry |= {"rows": rows.tolist(), "n_losses": n_losses}
+            self._write(to_json(entry))
 
     def _write(self, line: str) -> None:
         print(line, file=self._file, flush=True)
@@ -65,20 +82,34 @@ class Checkpoint:
                     f"{path} exists and is not a checkpoint. Choose another name for checkpoint=."
                 ) from None
             for line in file:
-                with suppress(ValueError, KeyError, TypeError):  # Such a unit is run again.
-                    entry = from_json(line)
-                    self._found[entry["key"]] = from_document(entry)
+                with suppress(ValueError, KeyError, TypeError):  # Such a task is run again.
+                    self._take(from_json(line))
+
+    def _take(self, entry: dict[str, Any]) -> None:
+        if entry["format_version"] == 1:
+            self._of_version_1[entry["key"]] = from_document(entry)
+        else:
+            self._found[entry["key"], entry["target"]] = Outcome(
+                entry["result"],
+                np.array(entry["null_distribution"], float),
+                np.array(entry["rows"], float) if "rows" in entry else None,
+                entry.get("n_losses"),
+            )
 
 
-def _key(task: MemoryTask) -> str:
-    train, settings, described = task.train, task.options, task.describe()
-    options = (
-        {name: described[name] for name in _KEYED.split()},
-        settings.describe_test(),
-        train.notes,
+def _key_of_version_1(task: MemoryTask) -> str:
+    """Return the key that release 0.1 gave a task, or "" if its result may not hold today."""
+    train, options = task.train, task.options
+    record = task.failed("").record | {"version": "0.1.0"}
+    new = options.is_omnibus or options.criteria.is_auto or record["n_gaps"] or record["given"]
+    mended = callable(options.null.method) or "decimals" in options.null.options
+    if new or mended or record["method"] not in _UNCHANGED_SINCE_VERSION_1:
+        return ""
+    names = list(record)
+    estimate, test = (
+        {name: record[name] for name in names[names.index(first) : names.index(last) + 1]}
+        for first, last in [("firing_rate", "version"), ("max_history_length", "surrogate_kwargs")]
     )
-    digest = hashlib.sha256(repr(options).encode())
-    samples = np.empty(0) if settings.sample_times is None else settings.sample_times
-    for values in [samples, train.widths, *(part for each in train.stretches for part in each)]:
-        digest.update(np.asarray(values, float).tobytes())
-    return digest.hexdigest()
+    samples = () if options.sample_times is None else options.sample_times
+    parts = [part for each in train.stretches for part in each[:3]]
+    return digest((estimate, test, train.notes), [samples, train.widths, *parts])

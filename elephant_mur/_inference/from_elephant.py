@@ -42,24 +42,22 @@ def draw(
     method: str | Callable[..., Any],
     options: Mapping[str, Any],
     stretch: Stretch,
+    unit: float,
     n_surrogates: int,
     rng: np.random.Generator,
 ) -> list[Floats]:
-    """Return the sorted times of surrogates of one stretch."""
-    times, start, stop = stretch
+    """Return the sorted times of surrogates of one stretch, whose own unit is ``unit`` s."""
+    times, start, stop, _ = stretch
     start, stop = min(start, times[0]), max(stop, times[-1])
     with _seeded_globals(rng):
         if callable(method):
             spiketrain = neo.SpikeTrain(times.copy(), units="s", t_start=start, t_stop=stop)
             drawn = _from_callable(method, options, spiketrain, n_surrogates, rng)
         else:
-            # Some methods fail unless a train starts at 0, or if a spike is on its last edge.
-            padded = (stop - start) * (1 + 1e-9) + 1e-12
-            spiketrain = neo.SpikeTrain(times - start, units="s", t_stop=padded)
             with warnings.catch_warnings():  # Elephant's own code sets this one off.
                 warnings.simplefilter("ignore", pq.QuantitiesDeprecationWarning)
-                trains = _from_elephant(method, dict(options), spiketrain, n_surrogates)
-            drawn = [(in_seconds("surrogate", each) + start).clip(start, stop) for each in trains]
+                stretch = Stretch(times, start, stop)
+                drawn = _rounded(method, dict(options), stretch, unit, n_surrogates)
     return [np.sort(each) for each in drawn]
 
 
@@ -78,6 +76,26 @@ def _seeded_globals(rng: np.random.Generator) -> Iterator[None]:
             random.setstate(states[1])
 
 
+def _rounded(
+    method: str, options: dict[str, Any], stretch: Stretch, unit: float, n_surrogates: int
+) -> list[Floats]:
+    """Run a method from time 0 in seconds, and round as it would on the caller's own train."""
+    times, start, stop, _ = stretch
+    # Some methods fail unless a train starts at 0, or if a spike is on its last edge.
+    shifted, padded = times - start, (stop - start) * (1 + 1e-9) + 1e-12
+    decimals = options.pop("decimals", None)
+    unit = 1e-3 if method.startswith("dither_spikes") else unit  # As Elephant documents.
+    if decimals is not None and method == "shuffle_isis":  # This one rounds the intervals.
+        shifted = (np.diff(shifted, prepend=0) / unit).round(decimals).cumsum() * unit
+        padded, decimals = max(padded, shifted[-1] * (1 + 1e-9)), None
+    spiketrain = neo.SpikeTrain(shifted, units="s", t_stop=padded)
+    trains = _from_elephant(method, options, spiketrain, n_surrogates)
+    drawn = [in_seconds("surrogate", each) + start for each in trains]
+    if decimals is not None:
+        drawn = [(each / unit).round(decimals) * unit for each in drawn]
+    return [each.clip(start, stop) for each in drawn]
+
+
 def _from_elephant(
     method: str, options: dict[str, Any], spiketrain: neo.SpikeTrain, n_surrogates: int
 ) -> list[neo.SpikeTrain]:
@@ -85,9 +103,11 @@ def _from_elephant(
     if method.endswith("isi_dithering"):
         if len(spiketrain) < 3:
             return [spiketrain] * n_surrogates
-        # Elephant demands dt here and ignores it. It is plainly meant as the dither.
-        options["dt"] = options["dither"] = options.get("dither", options.get("dt", 15 * pq.ms))
-    elif method == "dither_spikes_with_refractory_period":  # A deprecated name.
+        # surrogates() would ignore dt, which is plainly the dither, and use up the option method.
+        options.setdefault("dither", options.pop("dt", 15 * pq.ms))
+        options["isi_dithering"] = method == "isi_dithering"
+        return spike_train_surrogates.JointISI(spiketrain, **options).dithering(n_surrogates)
+    if method == "dither_spikes_with_refractory_period":  # A deprecated name.
         method = "dither_spikes"
     elif method == "trial_shifting" and "trial_length" not in options:
         return [trials[0] for trials in make([spiketrain], n_surrogates, method, **options)]

@@ -2,20 +2,23 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from elephant.statistics import isi
 
-from .._base.checks import duration, one_of, whole_number
+from .._base.checks import check_size, duration, one_of, whole_number
 from .._base.types import Floats
 from .._estimators.intervals import Intervals
 from .._trains.train import Train
 from . import from_elephant
 
 MAX_SURROGATES = 1_000_000
+_SHORT_TRIAL = 40  # Intervals. docs/gaps.md gives what is lost at each size.
 _SHUFFLES: dict[str, tuple[set[str], set[str]]] = {
     "strict_isi_shuffle": (set(), set()),
+    "pooled_isi_shuffle": (set(), set()),
     "local_isi_shuffle": (set(), {"block_size"}),
 }
 _METHODS = _SHUFFLES | from_elephant.METHODS
@@ -50,7 +53,9 @@ class Null:
                 f"The surrogate {method!r} has no option {min(unknown)}; it has {takes}."
             )
         for name in options.keys() & _DURATIONS:
-            duration(name, options[name])
+            check_size(name, duration(name, options[name]))
+        if "decimals" in options:
+            whole_number("decimals", options["decimals"], -15, 15)
         if method == "local_isi_shuffle":
             size = options.get("block_size", 20)
             options["block_size"] = whole_number("block_size", size, 2, 1_000_000_000)
@@ -64,41 +69,81 @@ class Null:
         function = getattr(self.method, "func", self.method)
         return str(getattr(function, "__name__", type(function).__name__))
 
+    @property
+    def is_shuffle(self) -> bool:
+        """Whether it is one of our own, which permute intervals and cross gaps."""
+        return isinstance(self.method, str) and self.method in _SHUFFLES
+
+    @property
+    def is_pooled(self) -> bool:
+        """Whether it crosses trials too."""
+        return self.method == "pooled_isi_shuffle"
+
+    def permutes_all(self, intervals: Intervals) -> bool:
+        """Whether every order of these intervals is as likely as any other."""
+        single = self.method == "strict_isi_shuffle" and len(intervals.trial_sizes) == 1
+        return single or self.is_pooled
+
+    def notes(self, intervals: Intervals) -> list[str]:
+        """Warn if it is confined to pieces so short that they keep much of the memory."""
+        if self.method == "shuffle_isis" and intervals.across_gaps is not None:
+            return [
+                "Elephant's shuffle_isis cannot cross gaps, so the slow part of the memory is "
+                'taken off as if it were bias. Use surrogate="strict_isi_shuffle".'
+            ]
+        size = usual_trial_size(intervals)
+        if self.method not in ("strict_isi_shuffle", "shuffle_isis") or size >= _SHORT_TRIAL:
+            return []
+        return [
+            f"The trials hold only about {size:.0f} intervals each. Shuffles inside them keep much "
+            "of the memory, so the cMUR is too low. If the breaks are artefacts or holes in one "
+            "recording, pass them as gaps= instead. If the trials share one rate, use "
+            'surrogate="pooled_isi_shuffle".'
+        ]
+
     def intervals(
         self, train: Train, dithered: Intervals, n_surrogates: int, rng: np.random.Generator
     ) -> Iterator[Intervals]:
         """Yield batches for an estimator. Shuffles never go back through spike times."""
-        if self._is_shuffle:
-            yield dithered.shuffled(n_surrogates, rng, **self.options)
+        if self.is_shuffle:
+            yield dithered.shuffled(n_surrogates, rng, pooled=self.is_pooled, **self.options)
             return
         for times in self.times(train, n_surrogates, rng):
             surrogate = Intervals.join([isi(np.unique(each)) for each in times])
+            check_size("An interval of a surrogate", surrogate.values)
             yield surrogate.dithered(train.resolution, rng)
 
     def times(
         self, train: Train, n_surrogates: int, rng: np.random.Generator
     ) -> list[list[Floats]]:
         """Return, for each surrogate, the spike times of each stretch."""
-        if self._is_shuffle:
+        if self.is_shuffle:
             return [self._shuffled_times(train, rng) for _ in range(n_surrogates)]
         drawn = [
-            from_elephant.draw(self.method, self.options, stretch, n_surrogates, rng)
+            from_elephant.draw(self.method, self.options, stretch, train.unit, n_surrogates, rng)
             for stretch in train.stretches
         ]
         return [[each[i] for each in drawn] for i in range(n_surrogates)]
 
-    @property
-    def _is_shuffle(self) -> bool:
-        return isinstance(self.method, str) and self.method in _SHUFFLES
-
     def _shuffled_times(self, train: Train, rng: np.random.Generator) -> list[Floats]:
-        originals = [each.times for each in train.stretches]
+        """A break that the shuffle crosses keeps its length and its place among the intervals."""
+        stretches = train.stretches
         if not len(train.intervals.values):
-            return originals
-        values = train.intervals.shuffled(1, rng, **self.options).values[0]
-        pieces = np.split(values, np.cumsum([len(times) - 1 for times in originals])[:-1])
-        shuffled = []
-        for times, piece in zip(originals, pieces, strict=True):
-            inner = np.minimum(times[0] + piece[:-1].cumsum(), times[-1])
-            shuffled.append(np.r_[times[0], inner, times[1:][-1:]])
+            return [each.times for each in stretches]
+        values = next(self.intervals(train, train.intervals, 1, rng)).values[0]
+        pieces = np.split(values, np.cumsum([len(each.times) - 1 for each in stretches])[:-1])
+        crossed = [self.is_pooled or a.trial == b.trial for a, b in pairwise(stretches)]
+        shuffled, shift = [], 0.0
+        for (times, *_), piece, goes_on in zip(stretches, pieces, [*crossed, False], strict=True):
+            first = times[0] + shift
+            last = first + piece.sum() if goes_on else times[-1]
+            inner = np.minimum(first + piece[:-1].cumsum(), last)
+            shuffled.append(np.r_[first, inner, last] if len(piece) else np.array([last]))
+            shift = last - times[-1]
         return shuffled
+
+
+def usual_trial_size(intervals: Intervals) -> float:
+    """Return the size of the trial that the median interval lies in; infinity for one trial."""
+    sizes = intervals.trial_sizes
+    return float(np.median(sizes.repeat(sizes))) if len(sizes) > 1 else np.inf

@@ -4,41 +4,59 @@ A public function lists the options that it takes, so that editors show them, an
 arguments to ``Options.checked``. The result can be sent to other processes.
 """
 
-import json
 import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from .._base.checks import history_length_of, in_seconds, number_between, whole_number
+from .._base.checks import (
+    check_size,
+    history_length_of,
+    in_seconds,
+    number_between,
+    one_of,
+    whole_number,
+)
 from .._base.types import Floats
 from .._estimators.base import Estimator
 from .._estimators.methods import estimator_for, methods_where
 from .._trains.selection import Selection
 from .nulls import MAX_SURROGATES, Null
+from .sequential import FIRST_ROUND
 
 _AUTO_LENGTHS = range(2, 9)
-_MAX_SAMPLE_TIMES = 100_000_000
+_MAX_SAMPLED = 30_000_000  # Sample times times their history length: about 1 GB for each thread.
 
 
 @dataclass(frozen=True)
 class Criteria:
     """How hard any statistic is tested."""
 
-    n_surrogates: int
+    n_surrogates: int  # 0 for as many as it takes.
     alpha: float
 
     @classmethod
     def checked(cls, *, n_surrogates: Any = 100, alpha: Any = 0.05, **_: Any) -> "Criteria":
         """Validate these among a public function's arguments."""
-        count = whole_number("n_surrogates", n_surrogates, 1, MAX_SURROGATES)
+        auto = _is_auto("n_surrogates", n_surrogates)
+        count = 0 if auto else whole_number("n_surrogates", n_surrogates, 1, MAX_SURROGATES)
         return cls(count, number_between("alpha", alpha, 0, 1))
+
+    @property
+    def is_auto(self) -> bool:
+        """Whether the number of surrogates is left to the test."""
+        return not self.n_surrogates
+
+    @property
+    def first_round(self) -> int:
+        """The number of surrogates that every test starts with."""
+        return self.n_surrogates or FIRST_ROUND
 
     @property
     def notes(self) -> list[str]:
         """Warnings that the options alone call for."""
-        if 1 / (1 + self.n_surrogates) <= self.alpha:
+        if self.is_auto or 1 / (1 + self.n_surrogates) <= self.alpha:
             return []
         return [
             f"With n_surrogates={self.n_surrogates} no p-value can reach alpha={self.alpha:g}. "
@@ -56,6 +74,7 @@ class Options:
     select: bool  # Whether one is to be chosen from the data.
     sample_times: Floats | None
     null: Null
+    test: str
     criteria: Criteria
 
     @classmethod
@@ -69,36 +88,41 @@ class Options:
         sample_times: Any = None,
         surrogate: Any = "strict_isi_shuffle",
         surrogate_kwargs: Any = None,
+        test: Any = "mur",
         may_select: bool = False,
         **others: Any,
     ) -> "Options":
         """Validate these among a public function's arguments, and those of the parts."""
         estimator = estimator_for(method, n_neighbors)
-        select = may_select and isinstance(history_length, str)
-        if select and history_length != "auto":
-            raise ValueError(
-                f'history_length must be a whole number or "auto", not {history_length!r}.'
-            )
+        select = may_select and _is_auto("history_length", history_length)
         length = 0 if select else history_length_of(history_length)
-        estimator, sample_times = _with_samples(estimator, n_sample_times, sample_times)
+        lengths = _AUTO_LENGTHS if select else range(length, length + 1)
+        most = _MAX_SAMPLED // lengths[-1]
+        estimator, sample_times = _with_samples(estimator, n_sample_times, sample_times, most)
         return cls(
             selection=Selection.checked(**others),
             estimator=estimator,
-            lengths=_AUTO_LENGTHS if select else range(length, length + 1),
+            lengths=lengths,
             select=select,
             sample_times=sample_times,
             criteria=Criteria.checked(**others),
             null=Null.checked("surrogate", surrogate, surrogate_kwargs),
+            test=one_of("test", test, ["mur", "omnibus"]),
         )
+
+    @property
+    def is_omnibus(self) -> bool:
+        """Whether the test looks at correlations too."""
+        return self.test == "omnibus"
 
     def describe_estimate(self) -> dict[str, Any]:
         """Return the options of the estimate, as text and numbers."""
-        epochs = self.selection.epochs
         return {
             "method": self.estimator.name,
             "history_length": 1 if self.select else self.lengths[0],
             "n_neighbors": self.estimator.n_neighbors,
-            "epochs": "" if epochs is None else json.dumps(epochs.tolist()),
+            **self.selection.described,
+            "given": "",
             "sample_times": "random" if self.sample_times is None else "given",
             "n_sample_times": self.estimator.n_sample_times,
         }
@@ -112,21 +136,33 @@ class Options:
             "alpha": self.criteria.alpha,
             "surrogate": self.null.name,
             "surrogate_kwargs": ", ".join(f"{name}={value}" for name, value in options),
+            "test": self.test,
         }
 
 
-def _with_samples(estimator: Estimator, count: Any, times: Any) -> tuple[Estimator, Floats | None]:
+def _is_auto(name: str, value: Any) -> bool:
+    if isinstance(value, str) and value != "auto":
+        raise ValueError(f'{name} must be a whole number or "auto", not {value!r}.')
+    return isinstance(value, str)
+
+
+def _with_samples(
+    estimator: Estimator, count: Any, times: Any, most: int
+) -> tuple[Estimator, Floats | None]:
     if count is None and times is None:
         return estimator, None
     if not estimator.uses_sample_times:
         users = methods_where(lambda each: each.uses_sample_times)
         raise ValueError(f"Only {users} uses sample_times and n_sample_times. Leave them out.")
     if times is None:
-        count = whole_number("n_sample_times", count, estimator.n_neighbors, _MAX_SAMPLE_TIMES)
+        count = whole_number("n_sample_times", count, estimator.n_neighbors, most)
         return replace(estimator, n_sample_times=count), None
     if count is not None:
         raise ValueError("Give sample_times or n_sample_times, not both.")
     times = in_seconds("sample_times", times)
     if times.ndim != 1 or not np.isfinite(times).all():
         raise ValueError("sample_times must be one row of finite times.")
+    if len(times) > most:
+        raise ValueError(f"sample_times holds {len(times):,} times, and the limit is {most:,}.")
+    check_size("sample_times", times)
     return estimator, times

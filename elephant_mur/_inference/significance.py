@@ -1,12 +1,15 @@
 """The surrogate test, for any statistic of one train or of two."""
 
+from bisect import bisect_left
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from .._base.seeds import Purpose, stream
-from .._base.types import Floats
+from .._base.types import Flags, Floats
 from .._parallel.threads import run_each
+from . import sequential
 
 # Surrogates in one batch share a random stream and a thread. Seeded results depend on these.
 _MAX_BATCH = 10
@@ -33,35 +36,67 @@ class Verdict(NamedTuple):
     corrected: float
     threshold: float
     pvalue: float
+    pvalue_method: str
     null: Floats
+    #: In a sequential test, how many surrogates have matched the data so far.
+    n_losses: int | None = None
 
 
-def draw(statistic: Statistic, n_surrogates: int, n_threads: int) -> Floats:
-    """Return the data's row, then a row for each surrogate. Threads change no number."""
+def draw(
+    statistic: Statistic,
+    n_surrogates: int,
+    n_threads: int,
+    rows: Floats | None = None,
+    whole_batches: bool = False,
+) -> Floats:
+    """Return the data's row, then a row for each surrogate. Threads change no number.
+
+    Given the ``rows`` of an earlier call with ``whole_batches``, it goes on from there.
+    """
     size = min(_MAX_BATCH, 1 + _POINTS_PER_BATCH // statistic.n_points)
-    starts = range(0, n_surrogates, size)
+    if whole_batches:
+        n_surrogates += -n_surrogates % size
+    starts = range(0 if rows is None else len(rows) - 1, n_surrogates, size)
     parts = [np.empty(0)] * (1 + len(starts))
 
     def fill(part: int) -> None:
         if part == 0:
-            parts[0] = statistic.observed()
+            parts[0] = statistic.observed() if rows is None else rows
         else:
-            rng = stream(statistic.seed, Purpose.SURROGATES, part - 1)
-            parts[part] = statistic.surrogates(min(size, n_surrogates - starts[part - 1]), rng)
+            start = starts[part - 1]
+            rng = stream(statistic.seed, Purpose.SURROGATES, start // size)
+            parts[part] = statistic.surrogates(min(size, n_surrogates - start), rng)
 
     run_each(fill, len(parts), n_threads)
     return np.vstack(parts)
 
 
-def judge(values: Floats, alpha: float) -> Verdict:
-    """Set the data's value, which comes first, against the surrogates'."""
+def judge(values: Floats, alpha: float, in_rounds: bool, scores: Floats | None = None) -> Verdict:
+    """Set the data's value, which comes first, against the surrogates'.
+
+    The test compares ``scores`` if there are any, which also start with the data's.
+    """
     estimate, null = float(values[0]), values[1:]
-    pvalue = (1 + int((null >= estimate).sum())) / (1 + len(null))
-    corrected = estimate - float(np.median(null))
-    return Verdict(estimate, corrected, _threshold(null, alpha), pvalue, null)
+    scores = values if scores is None else scores
+    losses = scores[1:] >= scores[0]
+    pvalue_of = sequential.pvalue if in_rounds else _pvalue
+    return Verdict(
+        estimate,
+        corrected=estimate - float(np.median(null)),
+        threshold=_threshold(null[len(null) - len(losses) :], alpha, pvalue_of),
+        pvalue=pvalue_of(losses),
+        pvalue_method="sequential" if in_rounds else "surrogates",
+        null=null,
+        n_losses=int(losses.sum()) if in_rounds else None,
+    )
 
 
-def _threshold(null: Floats, alpha: float) -> float:
+def _pvalue(losses: Flags) -> float:
+    return (1 + int(losses.sum())) / (1 + len(losses))
+
+
+def _threshold(null: Floats, alpha: float, pvalue_of: Callable[[Flags], float]) -> float:
     """Return the value that an estimate exceeds exactly when its p-value is at most alpha."""
-    n_passing = int((np.arange(1, len(null) + 1) / (1 + len(null)) <= alpha).sum())
-    return float(np.sort(null)[-n_passing]) if n_passing else np.inf
+    ascending = np.sort(null).tolist()
+    place = bisect_left(ascending, True, key=lambda value: pvalue_of(null > value) <= alpha)
+    return ascending[place] if place < len(null) else np.inf

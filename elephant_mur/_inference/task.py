@@ -1,80 +1,47 @@
-"""From one train to its tested result."""
+"""What a measure must offer to be tested, run in parallel and resumed."""
 
-from dataclasses import dataclass
-from typing import Any
+import hashlib
+from collections.abc import Iterable
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from .._base.types import Floats
-from .._result.single import MURResult
-from .._trains.train import TooFewSpikesError, Train
-from .._version import __version__
-from .analysis import Analysis
-from .lengths import at_chosen_lengths
-from .options import Options
-from .significance import draw, judge
+from .._trains.train import Train
 
 
-@dataclass(frozen=True)
-class MemoryTask:
-    """All that a test of one train depends on, and all that a worker is sent."""
+class Outcome(NamedTuple):
+    """What a result is made of, and what a further round would go on from."""
 
-    train: Train
-    options: Options
-    seed: int
+    record: dict[str, Any]  # Text and numbers, with ``pvalue`` and ``reason`` among them.
+    null: Floats
+    rows: Floats | None = None  # As ``significance.draw`` gives them.
+    n_losses: int | None = None  # None unless the test is sequential.
 
-    def analysis(self) -> Analysis:
-        """Make the train ready."""
-        return Analysis(self.train, self.options, self.seed)
 
-    def run(self, n_threads: int) -> MURResult:
-        """Analyse and test the train, giving NaN and the reason if it is too short."""
-        try:
-            return self.test(self.analysis(), n_threads)[0]
-        except TooFewSpikesError as error:
-            return self.failed(str(error))
+class Task(Protocol):
+    """All that one test depends on, holding nothing of Neo."""
 
-    def test(self, analysis: Analysis, n_threads: int) -> tuple[MURResult, Floats]:
-        """Return the result, and the rows of the train and its surrogates."""
-        criteria, select = self.options.criteria, self.options.select
-        rows = draw(analysis, criteria.n_surrogates, n_threads)
-        chosen, values = at_chosen_lengths(rows, rows) if select else (0, rows[:, 0])
-        verdict = judge(values, criteria.alpha)
-        found = verdict.pvalue <= criteria.alpha or not select
-        result = self._result(
-            verdict.null,
-            mur=verdict.estimate,
-            cmur=verdict.corrected,
-            threshold=verdict.threshold,
-            pvalue=verdict.pvalue,
-            history_length=analysis.lengths[chosen] if found else 1,
-            n_sample_times=analysis.estimator.n_sample_times,
-            warnings=" ".join(analysis.notes),
-        )
-        return result, rows
+    @property
+    def key(self) -> str:
+        """A hash of all that, by which a checkpoint knows it."""
 
-    def failed(self, reason: str) -> MURResult:
-        """Return a result of NaN that says why."""
-        return self._result(np.full(self.options.criteria.n_surrogates, np.nan), reason=reason)
+    def run(self, n_surrogates: int, n_threads: int, rows: Floats | None = None) -> Outcome:
+        """Test with so many surrogates in all, going on from the rows of an earlier round."""
 
-    def describe(self) -> dict[str, Any]:
-        """Return what goes into an estimate, as text and numbers, in seconds."""
-        return {
-            "firing_rate": float(self.train.intervals.rate),
-            "n_spikes": self.train.n_spikes,
-            "n_stretches": len(self.train.stretches),
-            **self.options.describe_estimate(),
-            "resolution": self.train.resolution,
-            "seed": str(self.seed),
-            "version": __version__,
-        }
+    def failed(self, reason: str) -> Outcome:
+        """Return an outcome of NaN that says why."""
 
-    def _result(self, null: Floats, **found: Any) -> MURResult:
-        record = {
-            **dict.fromkeys(["mur", "cmur", "threshold", "pvalue"], np.nan),
-            **self.describe(),
-            **self.options.describe_test(),
-            "reason": "",
-            "warnings": " ".join(self.train.notes),
-        }
-        return MURResult(record | found, null)
+
+def digest(described: Any, arrays: Iterable[Any]) -> str:
+    """Return a hash of plain values and of arrays."""
+    hashed = hashlib.sha256(repr(described).encode())
+    for values in arrays:
+        hashed.update(np.asarray(values, float).tobytes())
+    return hashed.hexdigest()
+
+
+def arrays_of(train: Train) -> list[Any]:
+    """Return all the numbers that make a train what it is, for ``digest``."""
+    parts = [part for each in train.stretches for part in each]
+    return [train.widths, train.unit, train.trials, train.sources, train.observed, *parts]

@@ -2,7 +2,14 @@
 
 import warnings
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    wait,
+)
 from itertools import chain
 from typing import Any, TypeVar
 
@@ -48,10 +55,9 @@ def completed(
             yield from zip(pending.values(), results, strict=True)
         if executor is not None:
             return
-    except BrokenExecutor as error:
-        warnings.warn(
-            f"The executor broke, so the rest runs in this process: {error}", stacklevel=3
-        )
+    except (BrokenExecutor, CancelledError) as error:
+        why = str(error) or "it cancelled its tasks, as a cluster does that is restarted or closed."
+        warnings.warn(f"The executor broke, so the rest runs in this process: {why}", stacklevel=4)
     with thread_pool(n_threads) as pool:
         yield from _on_pool(function, chain(pending.values(), jobs), pool, {}, 2 * n_threads)
 

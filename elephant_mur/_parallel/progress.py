@@ -7,11 +7,15 @@ from importlib.util import find_spec
 from typing import Any
 
 
+def check_progress(progress: Any) -> None:
+    """Refuse what is no setting of a bar."""
+    if not (isinstance(progress, bool) or progress == "auto"):
+        raise ValueError(f'progress must be True, False or "auto", not {progress!r}.')
+
+
 @contextmanager
 def progress_bar(progress: Any, total: int) -> Iterator[Callable[[], Any]]:
     """Yield a function to call after each unit. ``"auto"`` keeps logs and pipes clean."""
-    if not (isinstance(progress, bool) or progress == "auto"):
-        raise ValueError(f'progress must be True, False or "auto", not {progress!r}.')
     in_notebook = "ipykernel.zmqshell" in sys.modules
     in_terminal = sys.stderr is not None and sys.stderr.isatty()
     if not (in_notebook or in_terminal if progress == "auto" else progress):
@@ -21,5 +25,5 @@ def progress_bar(progress: Any, total: int) -> Iterator[Callable[[], Any]]:
         from tqdm.auto import tqdm
     else:
         from tqdm import tqdm
-    with tqdm(total=total, unit="unit", desc="MUR", delay=1 if progress == "auto" else 0) as bar:
+    with tqdm(total=total, unit="unit", delay=1 if progress == "auto" else 0) as bar:
         yield bar.update

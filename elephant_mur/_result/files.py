@@ -12,6 +12,8 @@ from .nwb import document_in_nwb
 from .population import PopulationResult
 from .single import MURResult
 
+_LONGEST_CELL = 32_000  # Spreadsheets take no more, and csv.reader not much more.
+
 
 def save_results(
     results: MURResult | PopulationResult, path: str | PathLike[str], *, overwrite: bool = False
@@ -86,6 +88,8 @@ def _write_csv(population: PopulationResult, path: Path) -> None:
 
 
 def _cell(value: Any) -> Any:
+    if isinstance(value, str) and len(value) > _LONGEST_CELL:
+        value = f"{value[:200]}... ({len(value):,} characters, which only .json holds)"
     if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
         return f"'{value}"  # A spreadsheet would run it as a formula.
     return None if isinstance(value, float) and math.isnan(value) else value

@@ -1,7 +1,7 @@
 """The stored form of results, which every later release must read.
 
-To change it, raise FORMAT_VERSION, upgrade older documents in ``from_document``, and keep a file
-of the old version in tests/data.
+To change it, raise FORMAT_VERSION, upgrade older records in ``upgraded``, and keep files of
+the old version in tests/data/released.
 """
 
 import json
@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from .population import PopulationResult
-from .single import MURResult
+from .single import MURResult, upgraded
 
-FORMAT, FORMAT_VERSION = "elephant_mur results", 1
+FORMAT, FORMAT_VERSION = "elephant_mur results", 2
+_SHARED = "epochs", "gaps"  # A population holds these once, since they can be long.
 
 
 def to_document(results: MURResult | PopulationResult) -> dict[str, Any]:
@@ -28,7 +29,12 @@ def to_document(results: MURResult | PopulationResult) -> dict[str, Any]:
     # The q-values follow from the p-values, and are there for other programs.
     rows = zip(results, results._labels, results.qvalue.tolist(), strict=True)
     units = [{"labels": labels, "qvalue": q, **_unit(result)} for result, labels, q in rows]
-    return head | {"seed": results.seed, "units": units}
+    shared = {}
+    for name in _SHARED:
+        if len(values := {unit["result"][name] for unit in units}) == 1 and len(*values) > 1000:
+            for unit in units:
+                shared[name] = unit["result"].pop(name)
+    return head | {"seed": results.seed, "shared": shared, "units": units}
 
 
 def from_document(document: Any) -> MURResult | PopulationResult:
@@ -45,7 +51,8 @@ def from_document(document: Any) -> MURResult | PopulationResult:
             return _result(document)
         units = document["units"]
         labels = tuple(dict(unit["labels"]) for unit in units)
-        return PopulationResult(tuple(map(_result, units)), labels, document["seed"])
+        results = tuple(_result(unit, **document.get("shared", {})) for unit in units)
+        return PopulationResult(results, labels, document["seed"])
     except (KeyError, TypeError) as error:
         raise ValueError(f"it is damaged ({type(error).__name__}: {error})") from error
 
@@ -65,8 +72,10 @@ def _unit(result: MURResult) -> dict[str, Any]:
     return {"result": dict(result._record), "null_distribution": result._null.tolist()}
 
 
-def _result(unit: dict[str, Any]) -> MURResult:
-    result = MURResult(dict(unit["result"]), np.array(unit["null_distribution"], float))
+def _result(unit: dict[str, Any], **shared: str) -> MURResult:
+    result = MURResult(
+        upgraded(unit["result"] | shared), np.array(unit["null_distribution"], float)
+    )
     if not (repr(result) and result.annotations["n_surrogates"] == len(result._null)):
         raise ValueError("it is damaged (surrogates are missing)")
     return result

@@ -7,9 +7,9 @@ from typing import Any, overload
 import numpy as np
 import quantities as pq
 from numpy.typing import NDArray
-from scipy.stats import false_discovery_control
 
 from .._base.extras import require
+from .._base.fdr import at_most, benjamini_hochberg
 from .._base.types import Floats
 from .single import MURResult, per_second
 from .tables import as_html, as_text
@@ -28,14 +28,6 @@ _HEADINGS = {
     "qvalue": "q",
     "significant": "significant",
 }
-
-
-def benjamini_hochberg(pvalues: Floats) -> Floats:
-    """Return q-values. NaN stays NaN, and does not count as a test."""
-    qvalues, tested = np.full(len(pvalues), np.nan), np.isfinite(pvalues)
-    if tested.any():
-        qvalues[tested] = false_discovery_control(pvalues[tested])
-    return qvalues
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,8 +116,8 @@ class PopulationResult(Sequence[MURResult]):
         return np.array([result._record[name] for result in self], float)
 
     def _significant(self, fdr: bool) -> NDArray[np.bool_]:
-        # A q-value that equals alpha may come out a rounding error above it.
-        return (self.qvalue * (1 - 1e-12) if fdr else self.pvalue) <= self._column("alpha")
+        alpha = self._column("alpha")
+        return at_most(self.qvalue, alpha) if fdr else self.pvalue <= alpha
 
     def _names(self) -> list[str]:
         return [
@@ -157,6 +149,11 @@ class PopulationResult(Sequence[MURResult]):
             ["unit", *self._names()],
             *([text, *table[name]] for name, text in shown.items()),
         ]
+        for name, fewest in ("labelled_by", 2), ("quality", 1), ("label", 1):
+            if len(set(table.get(name, ())) - {None}) >= fewest:
+                columns.insert(1, [name.replace("_", " "), *table[name]])
+        if any(table.get("n_gaps", ())):
+            columns.append(["gaps", *table["n_gaps"]])
         if len(set(table.get("file_origin", ()))) > 1:
             columns.insert(0, ["file", *table["file_origin"]])
         if any(table["reason"]):
@@ -171,7 +168,11 @@ class PopulationResult(Sequence[MURResult]):
             return "No units."
         n_tested, record = np.isfinite(self.pvalue).sum(), self[0]._record
         failed = f"; {len(self) - n_tested} gave NaN" if n_tested < len(self) else ""
+        is_auto = {each._record["pvalue_method"] for each in self} - {"surrogates", ""}
+        how = [record["method"], f"{'auto' if is_auto else record['n_surrogates']} surrogates"]
+        how += ["omnibus test"] * (record["test"] == "omnibus")
+        how += [f"given {record['given']}"] * bool(record["given"])
         return (
             f"{self.significant.sum()} of {n_tested} units significant at q <= {record['alpha']:g}"
-            f"{failed} ({record['method']}, {record['n_surrogates']} surrogates, seed {self._seed})"
+            f"{failed} ({', '.join(how)}, seed {self._seed})"
         )

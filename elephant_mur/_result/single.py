@@ -1,6 +1,7 @@
 """The result for one train."""
 
 import math
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -15,6 +16,12 @@ Annotated = TypeVar("Annotated")
 
 _PER_SECOND = (1 / pq.s).dimensionality
 _RATES = "mur", "cmur", "cmur_bits", "threshold", "firing_rate"
+_TIMES = "resolution", "gap_duration"
+_NULLS = {
+    "surrogates": "{n_surrogates:,} x {surrogate}",
+    "sequential": "{n_surrogates:,} x {surrogate}, drawn until decided",
+    "shared null": "{surrogate}, by the null that all trains share",
+}
 
 
 def per_second(value: Any) -> pq.Quantity:
@@ -23,9 +30,24 @@ def per_second(value: Any) -> pq.Quantity:
 
 
 def with_units(values: dict[str, Any]) -> dict[str, Any]:
-    """Return annotations in which the rates and the resolution are Quantities."""
+    """Return annotations in which the rates and the times are Quantities."""
     rates = {name: pq.Quantity(values[name], _PER_SECOND) for name in _RATES if name in values}
-    return values | rates | {"resolution": values["resolution"] * pq.s}
+    return values | rates | {name: values[name] * pq.s for name in _TIMES}
+
+
+def upgraded(record: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a record of any format version with the fields of today's."""
+    since_version_1 = {
+        "gaps": "",
+        "given": "",
+        "n_trials": record["n_stretches"],
+        "n_gaps": 0,
+        "gap_duration": 0.0,
+        "n_dropped_intervals": 0,
+        "test": "mur",
+        "pvalue_method": "" if record["reason"] else "surrogates",
+    }
+    return {**record, **{k: v for k, v in since_version_1.items() if k not in record}}
 
 
 def read_only(array: Any) -> Any:
@@ -44,6 +66,15 @@ class MURResult:
 
     _record: Mapping[str, Any]  # Text and numbers, in seconds: what result files hold.
     _null: Floats
+
+    @classmethod
+    def _of(cls, outcome: Any) -> "MURResult":
+        # Results that come from other processes are to share these long texts too.
+        long = {name: sys.intern(outcome.record[name]) for name in ("epochs", "gaps")}
+        return cls(outcome.record | long, outcome.null)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _record=upgraded(state["_record"]))
 
     @property
     def mur(self) -> pq.Quantity:
@@ -67,17 +98,24 @@ class MURResult:
 
     @property
     def threshold(self) -> pq.Quantity:
-        """The value that ``mur`` exceeds exactly when the result is significant."""
+        """The value that ``mur`` exceeds exactly when it is significant by itself.
+
+        With ``test="omnibus"`` correlations count too, so only ``pvalue`` gives the verdict.
+        """
         return per_second(self._record["threshold"])
 
     @property
     def null_distribution(self) -> pq.Quantity:
-        """The MUR of each surrogate."""
+        """The MUR of each surrogate, or 100 evenly spaced quantiles of a shared null."""
         return per_second(self._null)
 
     @property
     def pvalue(self) -> float:
-        """The share of the surrogates and the train itself whose MUR is at least ``mur``."""
+        """How often a surrogate would show as much memory as the train.
+
+        The annotations ``test`` and ``pvalue_method`` say how it was reached. A sequential test
+        stops once it is significant, and its p-value is then an upper bound.
+        """
         return float(self._record["pvalue"])
 
     @property
@@ -146,14 +184,20 @@ class MURResult:
     def _summary(self) -> list[tuple[str, str]]:
         v = self._values()
         verdict = "significant" if self.significant else "not significant"
+        omnibus = ", omnibus test" if v["test"] == "omnibus" else ""
         lines = [
             ("cMUR", "{cmur:.3g} nats/s ({cmur_per_spike:.3g} nats per spike)"),
             ("MUR", "{mur:.3g} nats/s (threshold {threshold:.3g})"),
             ("p-value", "{pvalue:.2g}, " + verdict + " at alpha = {alpha:g}"),
             ("spikes", "{n_spikes:,} at {firing_rate:.3g} Hz"),
             ("method", "{method}, history length {history_length}, {n_neighbors} neighbours"),
-            ("null", "{n_surrogates:,} x {surrogate}"),
+            ("null", _NULLS.get(v["pvalue_method"], "") + omnibus),
         ]
+        if v["given"]:
+            lines.append(("given", "{given}"))
+        if v["n_gaps"]:
+            left_out = "{n_gaps:,}, of {gap_duration:.3g} s and {n_dropped_intervals:,} intervals"
+            lines.append(("gaps", left_out))
         if self.reason:
             lines = [("cMUR", "NaN"), ("reason", "{reason}")]
         elif v["warnings"]:

@@ -22,37 +22,29 @@ def rounding_error(*times: Any) -> float:
 
 def from_argument(epochs: Any) -> Floats | None:
     """Return the union of a ``neo.Epoch``, or of a time Quantity of starts and stops."""
-    if epochs is None:
-        return None
-    if isinstance(epochs, neo.core.basesignal.DataObject) and not isinstance(epochs, neo.Epoch):
-        raise TypeError(f"epochs must be a neo.Epoch, not a {type(epochs).__name__}.")
-    if hasattr(epochs, "load"):
-        epochs = epochs.load()
-    if isinstance(epochs, neo.Epoch):
-        starts = in_seconds("epochs", epochs.times)
-        return union(np.column_stack([starts, starts + in_seconds("epochs", epochs.durations)]))
-    if not hasattr(epochs, "units"):
-        raise TypeError(
-            f"epochs must be a neo.Epoch, or rows of start and stop with a unit, such as "
-            f"[[0, 6], [8, 10]] * pq.s, not a plain {type(epochs).__name__}."
-        )
-    rows = np.atleast_2d(in_seconds("epochs", epochs))
-    if rows.ndim != 2 or rows.shape[1] != 2:
-        raise ValueError(f"epochs must have rows of start and stop, but has shape {rows.shape}.")
-    return union(rows)
+    return None if epochs is None else union(_rows_of("epochs", epochs))
+
+
+def gaps_from_argument(gaps: Any) -> Floats:
+    """Return the same kinds of argument as rows, or a list of them. Gaps of no length stay."""
+    if gaps is None:
+        return np.empty((0, 2))
+    parts = gaps if isinstance(gaps, list | tuple) and _all_have_units(gaps) else [gaps]
+    return np.concatenate([np.empty((0, 2)), *(_rows_of("gaps", part) for part in parts)])
 
 
 def from_annotations(annotations: dict[str, Any]) -> Floats | None:
     """Return the epochs in which a train says that it was observed."""
     if VALID_STARTS not in annotations and VALID_STOPS not in annotations:
         return None
-    starts, stops = (
-        in_seconds(f"The annotation {name}", annotations.get(name)).ravel()
-        for name in (VALID_STARTS, VALID_STOPS)
-    )
-    if len(starts) != len(stops):
-        raise ValueError(f"The annotations {VALID_STARTS} and {VALID_STOPS} must be equally long.")
-    return union(np.column_stack([starts, stops]))
+    return union(_annotated(annotations, VALID_STARTS, VALID_STOPS))
+
+
+def gaps_from_annotations(annotations: dict[str, Any]) -> Floats:
+    """Return the gaps that a train says that it has."""
+    if GAP_STARTS not in annotations and GAP_STOPS not in annotations:
+        return np.empty((0, 2))
+    return _checked("gaps", _annotated(annotations, GAP_STARTS, GAP_STOPS))
 
 
 def as_annotations(epochs: Floats) -> dict[str, pq.Quantity]:
@@ -67,13 +59,7 @@ def as_gap_annotations(gaps: Floats) -> dict[str, pq.Quantity]:
 
 def union(epochs: Floats) -> Floats:
     """Merge the epochs that overlap. Those that only touch, as trials may, stay apart."""
-    faulty = ~(np.isfinite(epochs).all(axis=1) & (epochs[:, 0] <= epochs[:, 1]))
-    if faulty.any():
-        start, stop = epochs[faulty.argmax()]
-        raise ValueError(
-            f"epochs must be finite and end after they start, but the one at index "
-            f"{faulty.argmax()} runs from {start:g} s to {stop:g} s. Mend or remove it."
-        )
+    epochs = _checked("epochs", epochs)
     epochs = epochs[epochs[:, 0] < epochs[:, 1]]
     if not len(epochs):
         return epochs
@@ -89,11 +75,67 @@ def intersection(epochs: Floats, others: Floats | None) -> Floats:
         return epochs
     first = others[:, 1].searchsorted(epochs[:, 0], "right")
     last = others[:, 0].searchsorted(epochs[:, 1], "left")
-    pieces = [others[i:j].clip(*epoch) for epoch, i, j in zip(epochs, first, last, strict=True)]
-    return np.concatenate([np.empty((0, 2)), *pieces])
+    counts = np.maximum(last - first, 0)
+    own = epochs.repeat(counts, axis=0)
+    places = np.arange(len(own)) + (first + counts - counts.cumsum()).repeat(counts)
+    return others[places].clip(own[:, :1], own[:, 1:])
+
+
+def interiors(gaps: Floats, start: float, stop: float) -> Floats:
+    """Return the union of the insides of the gaps that lie about a span of time.
+
+    A spike within rounding of an edge lies outside. An instant is widened, to hold one on it.
+    """
+    slack = max(1e-9, 8 * rounding_error(start, stop))
+    gaps = gaps.clip(start - 1, stop + 1)
+    inward = np.where(np.diff(gaps) > 4 * slack, slack, -slack)
+    return union(gaps + inward * [1, -1])
 
 
 def complement(epochs: Floats) -> Floats:
     """Return all the time outside a union."""
     gaps = np.r_[-np.inf, epochs.ravel(), np.inf].reshape(-1, 2)
     return gaps[gaps[:, 0] < gaps[:, 1]]
+
+
+def _all_have_units(parts: Any) -> bool:
+    return all(np.ndim(part) > 0 and hasattr(part, "units") for part in parts)
+
+
+def _rows_of(name: str, epochs: Any) -> Floats:
+    if isinstance(epochs, neo.core.basesignal.DataObject) and not isinstance(epochs, neo.Epoch):
+        raise TypeError(f"{name} must be a neo.Epoch, not a {type(epochs).__name__}.")
+    if hasattr(epochs, "load"):
+        epochs = epochs.load()
+    if isinstance(epochs, neo.Epoch):
+        starts = in_seconds(name, epochs.times)
+        return _checked(
+            name, np.column_stack([starts, starts + in_seconds(name, epochs.durations)])
+        )
+    if not hasattr(epochs, "units"):
+        raise TypeError(
+            f"{name} must be a neo.Epoch, or rows of start and stop with a unit, such as "
+            f"[[0, 6], [8, 10]] * pq.s, not a plain {type(epochs).__name__}."
+        )
+    rows = np.atleast_2d(in_seconds(name, epochs)) if epochs.size else np.empty((0, 2))
+    if rows.ndim != 2 or rows.shape[1] != 2:
+        raise ValueError(f"{name} must have rows of start and stop, but has shape {rows.shape}.")
+    return _checked(name, rows)
+
+
+def _annotated(annotations: dict[str, Any], *names: str) -> Floats:
+    starts, stops = (in_seconds(f"The annotation {n}", annotations.get(n)).ravel() for n in names)
+    if len(starts) != len(stops):
+        raise ValueError(f"The annotations {' and '.join(names)} must be equally long.")
+    return np.column_stack([starts, stops])
+
+
+def _checked(name: str, epochs: Floats) -> Floats:
+    faulty = ~(np.isfinite(epochs).all(axis=1) & (epochs[:, 0] <= epochs[:, 1]))
+    if faulty.any():
+        start, stop = epochs[faulty.argmax()]
+        raise ValueError(
+            f"{name} must be finite and end after they start, but the one at index "
+            f"{faulty.argmax()} runs from {start:g} s to {stop:g} s. Mend or remove it."
+        )
+    return epochs

@@ -1,11 +1,13 @@
 """The options that say which of a train's spikes count, and how exact their times are."""
 
+import json
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import quantities as pq
 
-from .._base.checks import duration
+from .._base.cached import cached_property
+from .._base.checks import check_size, duration
 from .._base.types import Floats
 from . import epochs as _epochs
 
@@ -15,12 +17,24 @@ class Selection:
     """The options of the input step, in seconds."""
 
     epochs: Floats | None
+    gaps: Floats
     resolution: float | Literal["auto"]
 
     @classmethod
-    def checked(cls, *, epochs: Any = None, resolution: Any = "auto", **_: Any) -> "Selection":
+    def checked(
+        cls, *, epochs: Any = None, gaps: Any = None, resolution: Any = "auto", **_: Any
+    ) -> "Selection":
         """Validate these among a public function's arguments."""
-        return cls(_epochs.from_argument(epochs), _resolution(resolution))
+        chosen, left_out = _epochs.from_argument(epochs), _epochs.gaps_from_argument(gaps)
+        return cls(chosen, left_out, _resolution(resolution))
+
+    @cached_property
+    def described(self) -> dict[str, str]:
+        """The epochs and the gaps as JSON. All results of a call share these very strings."""
+        return {
+            "epochs": "" if self.epochs is None else json.dumps(self.epochs.tolist()),
+            "gaps": json.dumps(self.gaps.tolist()) if len(self.gaps) else "",
+        }
 
 
 def _resolution(resolution: Any) -> float | Literal["auto"]:
@@ -33,4 +47,5 @@ def _resolution(resolution: Any) -> float | Literal["auto"]:
         isinstance(resolution, pq.Quantity) and not resolution.magnitude.any()
     ):
         return 0.0
-    return duration("resolution", resolution)
+    check_size("resolution", step := duration("resolution", resolution))
+    return step

@@ -1,20 +1,21 @@
-"""The one input step: from Neo objects to sorted, unit-free stretches of spikes."""
+"""The one input step: from Neo objects to sorted, unit-free stretches of spikes.
 
-import warnings
+There are two kinds of break. Histories stop at both. Shuffles stay inside a *trial*, since rates
+may differ between trials, but they cross a *gap* in one recording.
+"""
+
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-import neo
 import numpy as np
-import quantities as pq
 from elephant.statistics import isi
-from neo.core.objectlist import ObjectList
 
-from .._base.checks import in_seconds
+from .._base.cached import cached_property
 from .._base.types import Floats, Integers
 from .._estimators.intervals import Intervals
 from . import epochs as _epochs
+from .events import Events, read_events
 from .grid import find_step
 from .selection import Selection
 
@@ -29,49 +30,55 @@ class Stretch(NamedTuple):
     times: Floats
     start: float
     stop: float
+    trial: int = 0
 
 
-class Events(NamedTuple):
-    """One Neo object's distinct times in order, and what was noticed about them."""
+class LeftOut(NamedTuple):
+    """What the gaps took from the trials."""
 
-    times: Floats
-    extent: tuple[float, float]  # t_start and t_stop, or else the first and last time.
-    observed: Floats  # The epochs, within that, in which spikes could be seen.
-    spacings: Floats  # The gap to the next float at each time, if stored in fewer bits; else 0.
-    notes: list[str]
+    n_gaps: int = 0
+    gap_duration: float = 0.0
+    n_dropped_intervals: int = 0
 
 
 @dataclass(frozen=True)
 class Train:
     """A validated spike train, or several trials of one, holding nothing of Neo."""
 
-    stretches: Sequence[Stretch]
+    stretches: Sequence[Stretch]  # Only those with spikes.
     intervals: Intervals
+    #: The start and stop of every trial, and the place of the Neo object that it came from.
+    trials: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    sources: Integers = field(default_factory=lambda: np.arange(0))
+    #: The start, stop and trial of each unbroken period, with spikes or without.
+    observed: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    left_out: LeftOut = field(default_factory=LeftOut)
     resolution: float = 0.0  # The step of the grid, or the widest float spacing; 0 for neither.
     widths: Floats | float = 0.0  # How widely each interval is to be dithered.
-    spacing: float = 0.0  # The widest gap between floats, if the times were stored in few bits.
+    spacing: float = 0.0  # The widest step between floats, if the times were stored in few bits.
+    unit: float = 1.0  # The caller's unit of time, in seconds.
     t_stop: float = np.inf
     notes: tuple[str, ...] = ()  # Warnings, kept as data so that they survive other processes.
 
     @classmethod
-    def of(cls, stretches: Sequence[Stretch]) -> "Train":
-        """Return the train made of these stretches, with no grid."""
-        return cls(stretches, Intervals.join([isi(each.times) for each in stretches]))
+    def of(cls, stretches: Sequence[Stretch], **known: Any) -> "Train":
+        """Return the train made of these stretches."""
+        return cls(stretches, intervals_of(stretches), **known)
 
     @property
     def n_spikes(self) -> int:
         """The number of spikes in all stretches."""
-        return sum(len(each.times) for each in self.stretches)
+        return len(self.intervals.values) + len(self.stretches)
 
     @property
     def ends(self) -> Floats:
         """The time of the spike that ends each interval."""
         return np.concatenate([np.empty(0), *(each.times[1:] for each in self.stretches)])
 
-    @property
+    @cached_property
     def rounding(self) -> float:
         """How far apart two intervals can be through float64 arithmetic alone."""
-        return _epochs.rounding_error([0.0, *(t for each in self.stretches for t in each[1:])])
+        return _epochs.rounding_error([0.0, *(t for each in self.stretches for t in each[1:3])])
 
     @property
     def is_regular(self) -> bool:
@@ -80,14 +87,16 @@ class Train:
         return len(values) > 0 and bool(np.ptp(values) <= 2 * self.rounding + 6 * self.spacing)
 
     def between(self, start: float, stop: float) -> "Train":
-        """Return the part of a single trial that lies in a window, on the same grid."""
+        """Return the part of one Neo object's train that lies in a window, on the same grid."""
+        first = self._limits[1].searchsorted(start, "right")
         parts = []
-        for times, first, last in self.stretches:
-            if first < stop and start < last:
-                window = np.array([[max(start, first), min(stop, last)]])
-                parts += [Stretch(times[spikes], a, b) for spikes, a, b in cut(times, window)]
-        intervals = Train.of(parts).intervals
-        return replace(self, stretches=parts, intervals=intervals, widths=self.resolution, notes=())
+        for times, begins, ends, trial in self.stretches[
+            first : self._limits[0].searchsorted(stop)
+        ]:
+            window = np.array([[max(start, begins), min(stop, ends), trial]])
+            parts += _stretches_in(times, window)
+        step = self.resolution
+        return Train.of(parts, resolution=step, widths=step, spacing=self.spacing, unit=self.unit)
 
     def locate(self, times: Floats) -> tuple[Integers, Floats]:
         """Return the last complete interval before each time that has one, and the time since."""
@@ -100,131 +109,87 @@ class Train:
         usable = (last >= 0) & (times <= stops[last])
         return last[usable], times[usable] - ends[last[usable]]
 
+    @cached_property
+    def _limits(self) -> Floats:
+        return np.array([each[1:3] for each in self.stretches]).reshape(-1, 2).T.copy()
+
+
+def intervals_of(stretches: Sequence[Stretch]) -> Intervals:
+    """Return the intervals of stretches, end to end."""
+    return Intervals.join([isi(s.times) for s in stretches], [s.trial for s in stretches])
+
 
 def read_train(trials: Iterable[Any], selection: Selection) -> Train:
     """Validate, sort and cut one unit's spike trains, and find the grid that they lie on."""
     return join_trials(map(read_events, trials), selection)
 
 
-def join_trials(trials: Iterable[Events], selection: Selection) -> Train:
-    """Do what ``read_train`` does, for trials that have been read already."""
+def join_trials(objects: Iterable[Events], selection: Selection) -> Train:
+    """Do what ``read_train`` does, for objects that have been read already."""
+    stretches: list[Stretch] = []
+    known: dict[str, Any] = {}
     notes: list[str] = []
-    epochs, resolution = selection.epochs, selection.resolution
-    stretches, spacings, t_stop = [], [np.empty(0)], np.inf
-    for events in trials:
-        notes, t_stop = notes + events.notes, events.extent[1]
-        for spikes, start, stop in cut(events.times, _epochs.intersection(events.observed, epochs)):
-            stretches.append(Stretch(events.times[spikes], start, stop))
-            spacings.append(events.spacings[spikes][1:])
-    train, stored = Train.of(stretches), np.concatenate(spacings)
+    sources: list[int] = []
+    trials, observed, spacings = [np.empty((0, 2))], [np.empty((0, 3))], [np.empty(0)]
+    left_out = np.zeros(3)
+    for source, events in enumerate(objects):
+        periods = _epochs.intersection(events.observed, selection.epochs)
+        pieces, lost = _less_gaps(events.times, periods, np.r_[events.gaps, selection.gaps])
+        pieces[:, 2] += len(sources)
+        stretches += _stretches_in(events.times, pieces)
+        spacings += [events.spacings[i + 1 : j] for i, j in _spans(events.times, pieces) if i < j]
+        trials.append(periods)
+        observed.append(pieces)
+        sources += [source] * len(periods)
+        notes += events.notes
+        left_out += lost
+        known = {"t_stop": events.extent[1], "unit": events.unit}
+    train = Train.of(
+        stretches,
+        trials=np.concatenate(trials),
+        sources=np.array(sources, int),
+        observed=np.concatenate(observed),
+        left_out=LeftOut(int(left_out[0]), float(left_out[1]), int(left_out[2])),
+        notes=tuple(dict.fromkeys(notes)),
+        **known,
+    )
+    return _on_its_grid(train, selection, np.concatenate(spacings))
+
+
+def _less_gaps(times: Floats, periods: Floats, gaps: Floats) -> tuple[Floats, LeftOut]:
+    """Return the start, stop and period of each piece that the gaps leave, and what they take."""
+    whole = np.column_stack([periods, np.arange(len(periods))])
+    if not (len(gaps) and len(periods)):
+        return whole, LeftOut()
+    gaps = _epochs.interiors(gaps, periods[0, 0], periods[-1, 1])
+    pieces = _epochs.intersection(periods, _epochs.complement(gaps))
+    pieces = np.column_stack([pieces, periods[:, 0].searchsorted(pieces[:, 0], "right") - 1])
+    inside = _epochs.intersection(periods, gaps)
+    before, after = (sum(max(j - i - 1, 0) for i, j in _spans(times, e)) for e in (whole, pieces))
+    return pieces, LeftOut(len(inside), round(float(np.diff(inside).sum()), 6), before - after)
+
+
+def _spans(times: Floats, pieces: Floats) -> list[tuple[int, int]]:
+    """Return the range of spikes in each piece. One on a shared edge goes to the later."""
+    margin = _epochs.rounding_error(pieces[:, :2])
+    first = times.searchsorted(pieces[:, 0] - margin)
+    last = times.searchsorted(pieces[:, 1] + margin, "right")
+    last[:-1] = np.minimum(last[:-1], first[1:])
+    return list(zip(first.tolist(), last.tolist(), strict=True))
+
+
+def _stretches_in(times: Floats, pieces: Floats) -> list[Stretch]:
+    rows = zip(_spans(times, pieces), pieces.tolist(), strict=True)
+    return [Stretch(times[i:j], a, b, int(trial)) for (i, j), (a, b, trial) in rows if i < j]
+
+
+def _on_its_grid(train: Train, selection: Selection, stored: Floats) -> Train:
     values, spacing = train.intervals.values, float(stored.max(initial=0.0))
     widths: Floats | float
-    if resolution == "auto":
+    if selection.resolution == "auto":
         # Nine digits leave out the rounding that a change of unit brings.
         step = float(f"{find_step(values, train.rounding, stored):.9g}") if len(values) > 1 else 0.0
         widths = np.maximum(stored, step) if spacing > step else step
     else:
-        widths = resolution
-    return replace(
-        train,
-        resolution=float(np.max(widths)),
-        widths=widths,
-        spacing=spacing,
-        t_stop=t_stop,
-        notes=tuple(dict.fromkeys(notes)),
-    )
-
-
-def read_events(spiketrain: Any) -> Events:
-    """Validate and sort the times of a SpikeTrain, an Event, a proxy of one, or a Quantity."""
-    spiketrain = loaded(spiketrain)
-    times = in_seconds("spiketrain", spiketrain)
-    if times.ndim != 1:
-        raise ValueError(
-            f"spiketrain must be one row of times, but has shape {times.shape}. "
-            "For several trains use population_mur."
-        )
-    if not (finite := np.isfinite(times)).all():
-        raise ValueError(
-            f"The spike time at index {finite.argmin()} is {times[finite.argmin()]}, and "
-            f"{(~finite).sum()} in all are NaN or infinite. Remove them, and give epochs if they "
-            "mark gaps."
-        )
-    notes = []
-    if backwards := (times[1:] < times[:-1]).sum():
-        notes.append("The spike times are not in order, and were sorted in a copy.")
-        if backwards > len(times) / 10:
-            notes[0] += " If they are intervals (RR or ISI), pass from_intervals(values) instead."
-        times.sort()
-    if n_repeats := (repeats := times[1:] == times[:-1]).sum():
-        notes.append(f"{n_repeats} repeated spike times were counted once each.")
-        if len(times) - n_repeats < len(times) / 4:
-            notes[-1] += " If they are intervals (RR or ISI), pass from_intervals(values) instead."
-        times = times[np.r_[True, ~repeats]]
-    extent = _extent(spiketrain, times)
-    valid = _epochs.from_annotations(getattr(spiketrain, "annotations", {}))
-    observed = _epochs.intersection(np.array([extent]), valid)
-    return Events(times, extent, observed, _float_spacings(spiketrain, times), notes)
-
-
-def loaded(spiketrain: Any) -> pq.Quantity:
-    """Return an object that holds event times, loading it if it is a lazy proxy."""
-    if hasattr(spiketrain, "proxy_for"):
-        spiketrain = spiketrain.load()
-    kind = type(spiketrain).__name__
-    if isinstance(spiketrain, neo.SpikeTrain | neo.Event) or type(spiketrain) is pq.Quantity:
-        return spiketrain
-    if isinstance(spiketrain, neo.core.basesignal.BaseSignal):
-        remedy = "For a sampled signal use information_storage."
-    elif isinstance(spiketrain, neo.Epoch):
-        remedy = "For the starts of epochs pass epoch.times."
-    elif hasattr(spiketrain, "n_trials") or _holds_trains(spiketrain):
-        remedy = "For several trains use population_mur."
-    else:
-        remedy = (
-            "Give times their units with times * pq.s or neo.SpikeTrain(times, units='s', "
-            "t_stop=...), or intervals with from_intervals(values * pq.ms)."
-        )
-    raise TypeError(
-        f"spiketrain must be a neo.SpikeTrain, a neo.Event or a Quantity, not {kind}. {remedy}"
-    )
-
-
-def cut(times: Floats, epochs: Floats) -> list[tuple[slice, float, float]]:
-    """Return the spikes in each epoch that has any. One on a shared edge goes to the later."""
-    margin = _epochs.rounding_error(epochs)
-    first = times.searchsorted(epochs[:, 0] - margin)
-    last = times.searchsorted(epochs[:, 1] + margin, "right")
-    last[:-1] = np.minimum(last[:-1], first[1:])
-    spans = zip(first.tolist(), last.tolist(), epochs.tolist(), strict=True)
-    return [(slice(i, j), start, stop) for i, j, (start, stop) in spans if i < j]
-
-
-def warn_of(notes: Iterable[str]) -> None:
-    """Raise notes as warnings, from the line that called the public function that calls this."""
-    for note in notes:
-        warnings.warn(note, stacklevel=3)
-
-
-def _holds_trains(container: Any) -> bool:
-    if isinstance(container, list | tuple):
-        return any(isinstance(each, neo.SpikeTrain) for each in container[:1])
-    return isinstance(container, neo.core.container.Container | ObjectList)
-
-
-def _extent(spiketrain: pq.Quantity, times: Floats) -> tuple[float, float]:
-    limits = [*times[:1], *times[-1:]]
-    if isinstance(spiketrain, neo.SpikeTrain):
-        limits += [float(in_seconds("t_stop", t)) for t in (spiketrain.t_start, spiketrain.t_stop)]
-    limits = [limit for limit in limits if np.isfinite(limit)] or [0.0]
-    return min(limits), max(limits)
-
-
-def _float_spacings(spiketrain: pq.Quantity, times: Floats) -> Floats:
-    stored, dtype = spiketrain.magnitude, spiketrain.dtype
-    if dtype == np.float64 and (stored % 1).any() and np.abs(stored).max() < 1e30:
-        dtype = np.dtype(np.float32)  # They may have passed through it.
-    if dtype.kind != "f" or dtype.itemsize > 4 or (stored.astype(dtype) != stored).any():
-        return np.zeros(len(times))
-    unit = float(in_seconds("spiketrain", spiketrain.units))
-    return np.spacing(np.abs(times / unit).astype(dtype)).astype(float) * unit
+        widths = selection.resolution
+    return replace(train, resolution=float(np.max(widths)), widths=widths, spacing=spacing)

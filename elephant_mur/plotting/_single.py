@@ -9,7 +9,7 @@ import quantities as pq
 from .._base.checks import history_length_of, in_seconds, whole_number
 from .._history import HistorySelection
 from .._result.single import MURResult
-from .._trains.train import read_events
+from .._trains.events import read_events
 from ._style import BLUE, GREY, MARKERS, ORANGE, axes_or_new, expect, legend_above
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 import elephant_mur as em
-from elephant_mur._inference.significance import _threshold
+from elephant_mur._inference.significance import judge
 
 
 @pytest.fixture
@@ -37,8 +37,10 @@ def test_numbers_follow_their_definitions(result, train):
     st.sampled_from([0.01, 0.05, 0.1, 0.3]),
 )
 def test_threshold_and_pvalue_never_disagree(null, mur, alpha):
-    pvalue = (1 + sum(value >= mur for value in null)) / (1 + len(null))
-    assert (mur > _threshold(np.array(null, float), alpha)) == (pvalue <= alpha)
+    fixed, in_rounds = (judge(np.array([mur, *null], float), alpha, each) for each in (False, True))
+    assert fixed.pvalue == (1 + sum(value >= mur for value in null)) / (1 + len(null))
+    for verdict in fixed, in_rounds:
+        assert (mur > verdict.threshold) == (verdict.pvalue <= alpha)
 
 
 def test_too_few_surrogates_warn(train):

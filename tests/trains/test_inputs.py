@@ -172,7 +172,7 @@ def test_equal_intervals(method, dtype):
         ({"surrogate": "shuffle"}, "surrogate must be one of"),
         ({"surrogate": "dither_spikes"}, "needs the option dt"),
         ({"n_surrogates": 10**12}, "n_surrogates .* to 1,000,000"),
-        ({"n_sample_times": 10**12}, "n_sample_times .* to 100,000,000"),
+        ({"n_sample_times": 10**12}, "n_sample_times .* to 10,000,000"),
         ({"n_sample_times": 50, "method": "ksg"}, 'Only method="kl"'),
         ({"resolution": -1 * pq.ms}, "resolution .* positive"),
         ({"epochs": [[5, 1]] * pq.s}, "epochs .* end after they start"),
