@@ -12,6 +12,7 @@ from numpy.polynomial.legendre import legvander
 
 from ..._base.types import Floats, Integers
 from ..._estimators.jit import kernel
+from .agreement import N_BLOCKS, blocks_agree, blocks_of
 
 _CHANCE = 3.5  # In standard errors: how far a dependence must exceed chance to be taken out.
 _N_MOMENTS = 4
@@ -28,13 +29,16 @@ def without_trend(logs: Floats, features: Sequence[Floats]) -> Floats:
     left = np.array([logs, *features])
     left -= left.mean(axis=1, keepdims=True)
     floor = 1e-9 * (left**2).sum(axis=1) + 1e-300
-    result = logs
+    result, blocks = logs, blocks_of(np.ones(len(logs)))
     for _ in features:
         squares, products = (left**2).sum(axis=1) + floor, (left * left[0]).sum(axis=1)
         explained = products[1:] ** 2 / (squares[1:] * squares[0])
+        best = 1 + explained.argmax()
         if explained.max() < max(_CHANCE**2 / len(logs), 0.01):
             break
-        best = 1 + explained.argmax()
+        if not blocks_agree(np.bincount(blocks, left[0] * left[best], N_BLOCKS)):
+            left[best] = 0
+            continue
         left -= np.outer((left * left[best]).sum(axis=1) / squares[best], left[best])
         result = left[0]
     return result
@@ -54,13 +58,14 @@ def conditional_ranks(
     ranks = _ranks(values, mixed)
     moments = legvander((np.arange(n) + 0.5) * (2 / n) - 1, _N_MOMENTS)[:, 1:]
     moments /= moments.std(axis=0)
+    blocks = blocks_of(np.ones(n))
     for _ in range(_MAX_ROUNDS):
-        found = [_dependence(moments[ranks[order]]) for order in orders]
+        found = [_dependence(moments[ranks[order]], blocks[order]) for order in orders]
         best = max(range(len(found)), key=lambda index: found[index][0])
         if found[best][0] <= 0:
             break
         order, shares = orders[best], np.empty(n)
-        _among_neighbours(ranks[order], n // found[best][1] // 2, rng.random(n), shares)
+        _among_neighbours(ranks[order], n // found[best][1] // 4, rng.random(n), shares)
         ranks[order] = _ranks(shares, mixed)
     return ranks
 
@@ -71,21 +76,27 @@ def _ranks(values: Floats, mixed: Integers) -> Integers:
     return ranks
 
 
-def _dependence(moments: Floats) -> tuple[float, int]:
+def _dependence(moments: Floats, blocks: Integers) -> tuple[float, int]:
     """Return how much runs of rows differ, or 0 if by chance, and how many runs show it best."""
     n = len(moments)
-    n_runs = 2 ** int(np.clip(np.log2(n / 25), 1, 7))
+    n_runs = 2 ** int(np.clip(np.log2(n) / 2 - 1, 1, 7))
     edges = np.arange(n_runs + 1) * n // n_runs
-    sums, best = np.add.reduceat(moments, edges[:-1]), (0.0, 1)
+    sums, found = np.add.reduceat(moments, edges[:-1]), []
     while n_runs > 1:
         squares = (sums**2).sum(axis=0).cumsum() * (n_runs / n)
         free = (n_runs - 1) * np.arange(1, _N_MOMENTS + 1)
         # Wilson and Hilferty's normal form of a chi-square.
         scores = (np.cbrt(squares / free) - 1 + 2 / (9 * free)) * np.sqrt(4.5 * free)
         if scores.max() > _CHANCE:
-            best = max(best, (float((squares - 1.5 * free).max()), 2 * n_runs))
+            gains = squares - 1.5 * free
+            found.append((float(gains.max()), n_runs, 1 + int(gains.argmax())))
         sums, n_runs = sums[::2] + sums[1::2], n_runs // 2
-    return best
+    for gain, n_runs, n_moments in sorted(found, reverse=True):
+        cells = blocks * n_runs + np.arange(n) * n_runs // n
+        patterns = [np.bincount(cells, each, N_BLOCKS * n_runs) for each in moments.T[:n_moments]]
+        if blocks_agree(np.column_stack(patterns), 4.0):
+            return gain, n_runs
+    return 0.0, 1
 
 
 @kernel

@@ -14,13 +14,15 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from ..._base.types import Floats, Integers
+from .agreement import N_BLOCKS, blocks_agree, blocks_of
 from .timeline import Timeline
 
 _FINEST = 2048  # Bins of one channel.
-_N_PARTS, _N_BLOCKS = 4, 64  # Time is cut into blocks, which are dealt out to the parts.
+_MOST_CELLS = 8192  # Of a channel and its groups.
+_N_PARTS = 4  # The blocks of time are dealt out to these in turn.
 _PRIOR = 0.5  # Spikes, added to those seen and to those expected.
-_CHANCE = 3.0  # In standard errors: how far detail at one scale must exceed chance, over all bins.
-_LOCAL_CHANCE = 6.0  # Or else in one place, as a multiple of the variance by chance.
+_CHANCE = 1.0  # In standard errors: how far detail at one scale must exceed chance, over all bins.
+_LOCAL_CHANCE = 2.0  # Or else in one place, as a multiple of the variance by chance.
 
 
 class Channel(NamedTuple):
@@ -50,7 +52,8 @@ def fit_rate(timeline: Timeline, channels: Sequence[Channel]) -> Floats:
     fit = _Fit(timeline)
     factors = _factors(channels, len(timeline.first))
     found = [fit.improve(axes) for axes in factors]
-    fit.add_gains()
+    if any(found):
+        fit.add_gains()
     for axes, has_effect in zip(factors, found, strict=True):
         if has_effect:  # Once more, now that the other factors no longer pass for noise.
             fit.improve(axes)
@@ -59,19 +62,21 @@ def fit_rate(timeline: Timeline, channels: Sequence[Channel]) -> Floats:
 
 def _factors(channels: Sequence[Channel], n_spikes: int) -> list[list[_Axis]]:
     """Return the axes of each factor's grid, with as many bins as the spikes could fill."""
-    finest = [_bins(channel) for channel in channels]
-    factors = []
-    for n_axes, (fewest, most) in enumerate([(128, _FINEST), (16, 64), (8, 16)], 1):
-        size = int(np.clip(2 ** int(np.log2(n_spikes) / n_axes), fewest, most))
-        axes = [
-            _Axis(bins // (_FINEST // size), size, "wrap" if channel.period else "reflect")
-            for bins, channel in zip(finest, channels, strict=True)
-            if n_axes <= len(channels)
-        ]
+    binned = [(channel, _bins(channel)) for channel in channels]
+
+    def axis(channel: Channel, bins: Integers, wanted: float, fewest: int, most: int) -> _Axis:
+        size = int(np.clip(2 ** int(np.log2(wanted)), fewest, most))
+        return _Axis(bins // (_FINEST // size), size, "wrap" if channel.period else "reflect")
+
+    factors = [[axis(*each, n_spikes, 128, _FINEST)] for each in binned]
+    for channel, bins in binned:
+        if channel.groups is not None:
+            n_groups = len(channel.labels)
+            within = axis(channel, bins, min(2 * n_spikes, _MOST_CELLS) / n_groups, 32, _FINEST)
+            factors.append([_Axis(channel.groups, n_groups, ""), within])
+    for n_axes, fewest, most in [(2, 16, 64), (3, 8, 16)][: len(channels) - 1]:
+        axes = [axis(*each, n_spikes ** (1 / n_axes), fewest, most) for each in binned]
         factors += map(list, combinations(axes, n_axes))
-        for channel, axis in zip(channels, axes, strict=True) if n_axes == 1 else ():
-            if channel.groups is not None:
-                factors.append([_Axis(channel.groups, len(channel.labels), ""), axis])
     return factors
 
 
@@ -93,11 +98,7 @@ class _Fit:
 
     def __init__(self, timeline: Timeline) -> None:
         self.timeline, self.rate = timeline, np.ones(len(timeline.times))
-        self.elapsed = timeline.durations.cumsum() - timeline.durations / 2
-        blocks = (self.elapsed * (_N_BLOCKS / timeline.durations.sum())).astype(np.int64)
-        # By the golden ratio, so that no part keeps step with a regular order of stimuli.
-        parts = (np.arange(_N_BLOCKS + 1) * 0.618034 % 1 * _N_PARTS).astype(np.int64)
-        self.parts = timeline.with_spikes(parts[blocks])
+        self.blocks = timeline.with_spikes(blocks_of(timeline.durations))
 
     def counts(self, cells: Integers, n_cells: int) -> tuple[Floats, Floats]:
         """Return the spikes seen in each cell, and those that the rate expects there."""
@@ -113,11 +114,15 @@ class _Fit:
             cells = cells * axis.size + axis.bins
         n_cells = int(np.prod(shape))
         counts = np.reshape(
-            self.counts(self.parts * n_cells + cells, _N_PARTS * n_cells), (2, _N_PARTS, *shape)
+            self.counts(self.blocks * n_cells + cells, N_BLOCKS * n_cells), (2, N_BLOCKS, *shape)
         )
+        modes = [axis.mode for axis in axes]
+        if not (finest := _finest_detail(counts, modes)):
+            return False
+        counts = counts.reshape(2, -1, _N_PARTS, *shape).sum(axis=1)
         factor, width = np.ones(shape), shape[-1] // 2
-        while width:
-            if (detail := _detail(counts, [axis.mode for axis in axes], width | 1)) is not None:
+        while width >= max(finest // 2, 1):
+            if (detail := _detail(counts, modes, width | 1)) is not None:
                 factor *= detail
                 counts[1] *= detail
             width //= 2
@@ -144,6 +149,25 @@ class _Fit:
         variance = products.sum() / (expected[0] * expected[1]).sum()
         prior = _PRIOR + np.sum((excess[0] - excess[1]) ** 2) / expected.sum() / variance
         self.rate *= ((seen.sum(axis=0) + prior) / (expected.sum(axis=0) + prior))[timeline.trials]
+
+
+def _finest_detail(counts: Floats, modes: Sequence[str]) -> int:
+    """Return the least width, in bins, at which the blocks agree on any detail, or else 0."""
+    halved = [axis for axis, mode in enumerate(modes, -len(modes)) if mode]
+    for level in range(counts.shape[-1].bit_length()):
+        coarser = counts
+        for axis in halved if counts.shape[-1] > 1 else ():
+            coarser = np.add.reduceat(coarser, np.arange(0, coarser.shape[axis], 2), axis)
+        seen, expected = coarser.sum(axis=1)
+        ratio = seen / (expected + 1e-9) if counts.shape[-1] > 1 else np.ones(seen.shape)
+        for axis in halved if counts.shape[-1] > 1 else ():
+            ratio = ratio.repeat(2, axis)
+        excess = counts[0] - counts[1] * ratio
+        size = (counts[0] - excess / 2).sum(axis=0) + _PRIOR
+        if blocks_agree(excess / np.sqrt(size), 3.0 if len(halved) == 1 else 4.5):
+            return 2**level
+        counts = coarser
+    return 0
 
 
 def _detail(counts: Floats, modes: Sequence[str], width: int) -> Floats | None:
