@@ -70,7 +70,9 @@ class Given:
         """Return the same with the rate of these units, which are read only if it is needed."""
         if not self.needs_population:
             return self
-        return Given.of(c.among(trains) if isinstance(c, Population) else c for c in self.covariates)
+        return Given.of(
+            c.among(trains) if isinstance(c, Population) else c for c in self.covariates
+        )
 
 
 def check_given(given: Any, given_kwargs: Any, epochs: Any) -> Given | None:
@@ -86,7 +88,9 @@ def check_given(given: Any, given_kwargs: Any, epochs: Any) -> Given | None:
     if len(set(names)) < len(names):
         raise ValueError(f"given names the same thing twice, in {names}. Name each once.")
 
-    periods = _periods(options.get("period"), [each for each in items if isinstance(each, _SIGNALS)])
+    periods = _periods(
+        options.get("period"), [each for each in items if isinstance(each, _SIGNALS)]
+    )
     covariates = [_covariate(each, options, epochs, periods) for each in items]
     for name in options:
         kind, needed = _OPTIONS[name]

@@ -111,7 +111,9 @@ class TrialTime(SinceEvent):
         if len(self.onsets) > len(starts) and self._follows_epochs(train):  # Some overlap.
             groups = self.groups[self._met(train)]
         else:
-            groups = self.groups[self._latest(starts)] if self.labels else np.zeros(len(starts), int)
+            groups = (
+                self.groups[self._latest(starts)] if self.labels else np.zeros(len(starts), int)
+            )
         return self._repeats(groups, "trials", "Pass them as epochs, or as Elephant's Trials.")
 
     def read(self, train: Train, times: Floats, trials: Integers) -> list[Channel]:

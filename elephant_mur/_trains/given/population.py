@@ -102,7 +102,10 @@ class Population(Covariate):
             bins = (np.floor(times / step).astype(np.int64) - first).clip(0, size - 1)
             begun, ended = (np.bincount(each - first, minlength=size) for each in edges.T)
             observed = (begun - ended).cumsum() + ended > 0
-            yield source, Tally(first, np.array([np.bincount(bins, None, size), observed], np.int32))
+            yield (
+                source,
+                Tally(first, np.array([np.bincount(bins, None, size), observed], np.int32)),
+            )
 
 
 def _affordable(n_bins: int) -> int:

@@ -92,7 +92,9 @@ class Signal(Covariate):
         middles = self.unknown.ravel().searchsorted((edges[1:] + edges[:-1]) / 2)
         lost = np.r_[0, np.cumsum(np.diff(edges) * (middles % 2))]
         if len(edges):
-            share = np.diff(np.interp(train.trials, edges, lost)).sum() / np.diff(train.trials).sum()
+            share = (
+                np.diff(np.interp(train.trials, edges, lost)).sum() / np.diff(train.trials).sum()
+            )
             if share > 0.1:
                 notes.append(
                     f"{share:.0%} of the time was left out, as {self.name} is NaN or absent there. "
