@@ -120,9 +120,9 @@ def _covariate(item: Any, options: dict[str, Any], epochs: Any, periods: list[An
     if isinstance(item, neo.Event):
         return SinceEvent.of(item, by_label)
     if isinstance(item, _SIGNALS):
-        between = options.get("interpolation", "linear")
-        is_held = one_of("interpolation", between, ("linear", "previous")) == "previous"
-        return Signal.of(item, [periods.pop(0) for _ in range(item.shape[1])], is_held)
+        if (interpolation := options.get("interpolation")) is not None:
+            one_of("interpolation", interpolation, ("linear", "previous"))
+        return Signal.of(item, [periods.pop(0) for _ in range(item.shape[1])], interpolation)
     if isinstance(item, neo.Epoch):
         remedy = 'For trials pass it as epochs, with given="trial_time".'
     elif isinstance(item, neo.SpikeTrain):

@@ -30,9 +30,10 @@ class Signal(Covariate):
     is_held: bool  # Whether each value lasts until the next, with no line drawn between them.
     unknown: Floats  # The gaps.
     pace: float  # The time in which the fastest channel moves by a tenth of its spread.
+    may_be_steps: bool  # Whether uneven samples were joined by lines without being asked.
 
     @classmethod
-    def of(cls, signal: Any, periods: Sequence[Any], is_held: bool) -> "Signal":
+    def of(cls, signal: Any, periods: Sequence[Any], interpolation: str | None) -> "Signal":
         """Read an ``AnalogSignal`` or an ``IrregularlySampledSignal``."""
         name = f"the signal {signal.name!r}" if signal.name else "the signal"
         if not 1 <= signal.shape[1] <= MAX_CHANNELS or signal.dtype.kind not in "biuf":
@@ -53,8 +54,10 @@ class Signal(Covariate):
                 f"given needs a signal with values at two times or more, but {name} has "
                 f"{known.sum()} at which no channel is NaN. Leave out any channel that is empty."
             )
-        is_regular = isinstance(signal, neo.AnalogSignal)
-        unknown = _gaps(times, known, is_held, is_regular)
+        is_held = interpolation == "previous"
+        unknown = _gaps(times, known, is_held, isinstance(signal, neo.AnalogSignal))
+        short, usual, long = np.quantile(np.diff(times), [0.25, 0.5, 0.75])
+        may_be_steps = interpolation is None and bool(long > 2.5 * short)
         times, values = times[known], np.ascontiguousarray(values[:, known])
 
         wraps = tuple(_period(*each, signal.units) for each in zip(periods, values, strict=True))
@@ -63,8 +66,9 @@ class Signal(Covariate):
             if period:
                 values[row], spreads[row] = np.unwrap(values[row], period=period), period / 4
         moves = np.abs(np.diff(values)).mean(axis=1) / np.where(spreads > 0, spreads, 1)
-        pace = float(np.median(np.diff(times))) * 0.1 / max(moves.max(), 1e-9)
-        return cls(name, _channel_names(signal), times, values, wraps, is_held, unknown, pace)
+        pace = float(usual * 0.1 / max(moves.max(), 1e-9))
+        names = _channel_names(signal)
+        return cls(name, names, times, values, wraps, is_held, unknown, pace, may_be_steps)
 
     @property
     def description(self) -> str:
@@ -83,6 +87,12 @@ class Signal(Covariate):
 
     def notes(self, train: Train) -> list[str]:
         notes = []
+        if self.may_be_steps:
+            notes.append(
+                f"The samples of {self.name} are unevenly spaced, and were joined by lines. If "
+                'each value holds until the next, pass given_kwargs={"interpolation": "previous"}; '
+                'if not, "linear".'
+            )
         if have_own_clocks(train):
             notes.append(
                 f"The trials overlap in time, so each was given the same part of {self.name}. If "
