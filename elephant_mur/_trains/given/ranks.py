@@ -36,7 +36,7 @@ def without_trend(logs: Floats, features: Sequence[Floats]) -> Floats:
         best = 1 + explained.argmax()
         if explained.max() < max(_CHANCE**2 / len(logs), 0.01):
             break
-        if not blocks_agree(np.bincount(blocks, left[0] * left[best], N_BLOCKS)):
+        if not blocks_agree(np.bincount(blocks, left[0] * left[best], N_BLOCKS).astype(float)):
             left[best] = 0
             continue
         left -= np.outer((left * left[best]).sum(axis=1) / squares[best], left[best])
