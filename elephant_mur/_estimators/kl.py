@@ -11,6 +11,11 @@ from .jit import kernel
 from .neighbours.counts import digamma_of, shared_balls
 
 _SHORTEST_REACH = 5e-11  # Stands in for a distance of 0, as in the authors' toolbox.
+# The warning's limits were set on simulations. docs/validation.md says what it finds and misses.
+_CROWDED = 0.05  # Balls that hold a smaller share of the intervals have passed no large cluster.
+_SWALLOWED = 0.2  # The same share, in balls that are far wider than their interval.
+_UNEQUAL = 0.35  # Nats, beyond the part in k by which two sets that fill a ball differ.
+_SHUFFLED_HISTORIES = 1000
 
 
 @dataclass(frozen=True)
@@ -22,33 +27,68 @@ class KozachenkoLeonenko(Estimator):
     uses_sample_times = True
 
     def notes(self, intervals: Intervals, length: int, rounding: float | None) -> list[str]:
-        """Warn of ties that nothing has broken."""
-        if rounding is None:
-            return []
-        tied = np.mean(np.diff(np.sort(intervals.values)) <= 2 * rounding)
-        if tied <= 0.5:
-            return []
-        return [
-            f"{tied:.0%} of the intervals repeat another, yet they lie on no grid. Ties "
-            'distort method="kl": give the resolution, or use method="ksg".'
-        ]
+        """Warn of ties that nothing has broken, or else of clusters that the balls outgrow."""
+        tied = 0.0
+        if rounding is not None:
+            tied = float(np.mean(np.diff(np.sort(intervals.values)) <= 2 * rounding))
+        if tied > 0.5:
+            return [
+                f"{tied:.0%} of the intervals repeat another, yet they lie on no grid. Ties "
+                'distort method="kl": give the resolution, or use method="ksg".'
+            ]
+        if self._is_out_of_depth(intervals, length):
+            return [
+                'There are too few spikes for method="kl" to resolve intervals that cluster so '
+                "tightly (bursts, or a steady rhythm), and its value can be far off in either "
+                'direction. Use method="ksg".'
+            ]
+        return []
 
     def local_values(self, intervals: Intervals, length: int, rng: np.random.Generator) -> Floats:
         """Return each complete history's share in nats."""
         at_spikes = histories(intervals.values, intervals.complete(length), length)
         if intervals.samples is None:
-            at_samples = np.empty((len(at_spikes), self.n_sample_times, length))
-            _cut_short(at_spikes, np.sort(rng.random(at_samples.shape[:2])), at_samples)
+            at_samples = self._at_random_times(at_spikes, rng)
         else:
             at_samples = _at_given_times(intervals, *intervals.samples, length)
         long = self._log_density_ratio(at_spikes, at_samples, 2 * length)
         return long - self._log_density_ratio(at_spikes[..., -1:], at_samples[..., -1:], length)
 
     def _log_density_ratio(self, at_spikes: Floats, at_samples: Floats, factor: int) -> Floats:
-        counts, reaches = shared_balls(at_spikes, at_samples, self.n_neighbors)
+        counts, reaches = self._balls(at_spikes, at_samples)
         digammas = digamma_of(counts, max(at_spikes.shape[1], at_samples.shape[1]))
-        reaches[reaches == 0] = _SHORTEST_REACH
         return digammas[0] - digammas[1] + factor * np.log(reaches[1] / reaches[0])
+
+    def _is_out_of_depth(self, intervals: Intervals, length: int) -> bool:
+        """Say whether balls must grow past whole clusters of spikes to find enough sample times.
+
+        One sign is crowded balls far wider than their interval. The other is that the two sets
+        reach unequally far in a ball, in the train or its shuffles, which swamps the counts.
+        """
+        rng, newest = np.random.default_rng(0), intervals.complete(length)
+        short = histories(intervals.values, newest, 1)
+        counts, short_reaches = self._balls(short, self._at_random_times(short, rng))
+        shares = counts[0] / len(newest)
+        if shares.mean() < _CROWDED:
+            return False
+        if np.mean(shares * (short_reaches[1] > 3 * short[..., 0])) > _SWALLOWED:
+            return True
+        shuffles = intervals.shuffled(1 + _SHUFFLED_HISTORIES // len(newest), rng)
+        long = histories(np.vstack([intervals.values, shuffles.values]), newest, length)
+        long_reaches = self._balls(long, self._at_random_times(long, rng))[1]
+        parts = (1, short_reaches), (2, long_reaches[:, :1]), (2, long_reaches[:, 1:])
+        unequal = max(factor * np.abs(np.log(each[1] / each[0])).mean() for factor, each in parts)
+        return length * unequal > _UNEQUAL + 1.5 * length / self.n_neighbors
+
+    def _balls(self, at_spikes: Floats, at_samples: Floats) -> tuple[Integers, Floats]:
+        counts, reaches = shared_balls(at_spikes, at_samples, self.n_neighbors)
+        reaches[reaches == 0] = _SHORTEST_REACH
+        return counts, reaches
+
+    def _at_random_times(self, at_spikes: Floats, rng: np.random.Generator) -> Floats:
+        at_samples = np.empty((len(at_spikes), self.n_sample_times, at_spikes.shape[2]))
+        _cut_short(at_spikes, np.sort(rng.random(at_samples.shape[:2])), at_samples)
+        return at_samples
 
 
 @kernel

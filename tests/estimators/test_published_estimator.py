@@ -18,6 +18,7 @@ DOCUMENT = json.loads((Path(__file__).parents[1] / "data/toolbox_values.json").r
 CASES = DOCUMENT["cases"] if isinstance(DOCUMENT, dict) else DOCUMENT
 
 
+@pytest.mark.filterwarnings("ignore:There are too few spikes for method")
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 @pytest.mark.parametrize("resolution", [None, "auto"])
 def test_toolbox_values(case, resolution):
