@@ -52,3 +52,27 @@ def switching(rng, n, rho):
     """Return a train that gains memory halfway, and the time when it does."""
     times = np.r_[correlated(rng, n // 2, 0), correlated(rng, n // 2, rho)].cumsum()
     return as_train(times), times[n // 2]
+
+
+ARTIFACTS = "premature", "missed", "extra"
+
+
+def beats(intervals):
+    """Return intervals in seconds as a train that starts at 0."""
+    return as_train(np.r_[0, np.cumsum(intervals)])
+
+
+def spoilt(intervals, kind, share, rng):
+    """Return beats of which a share come 25 to 45% early, are missed, or have an extra one."""
+    times = np.r_[0, np.cumsum(intervals)]
+    chosen = rng.choice(np.arange(1, len(intervals)), round(share * len(intervals)), replace=False)
+    step = np.diff(np.unique(intervals.round(9))).min()  # Artefacts lie on the clock's grid too.
+
+    def parts(low, high, of):
+        return np.rint(rng.uniform(low, high, len(chosen)) * intervals[of] / step) * step
+
+    if kind == "premature":
+        times[chosen] -= parts(0.25, 0.45, chosen - 1)
+    elif kind == "extra":
+        times = np.sort(np.r_[times, times[chosen] + parts(0.1, 0.9, chosen)])
+    return as_train(np.delete(times, chosen) if kind == "missed" else times)
