@@ -14,6 +14,7 @@ from ._base.seeds import as_seed
 from ._base.types import Seed
 from ._estimators.methods import methods_where
 from ._inference.memory import MemoryTask
+from ._inference.nulls import SHORT_TRIAL, usual_trial_size
 from ._inference.options import Options
 from ._inference.runner import run_one
 from ._parallel.threads import thread_count
@@ -57,6 +58,8 @@ def mur_confidence_interval(
     method: str = "ksg",
     epochs: neo.Epoch | None = None,
     gaps: neo.Epoch | None = None,
+    given: Any = None,
+    given_kwargs: Mapping[str, Any] | None = None,
     resolution: pq.Quantity | Literal["auto"] | None = "auto",
     n_surrogates: int | Literal["auto"] = 100,
     surrogate: str | Callable[..., Any] = "strict_isi_shuffle",
@@ -76,6 +79,8 @@ def mur_confidence_interval(
     ----------
     spiketrain, history_length, n_neighbors, epochs, gaps, resolution, n_surrogates, rng, n_jobs
         As in :func:`corrected_mur`. At least 100 spikes must have a full history.
+    given, given_kwargs
+        As there.
     surrogate, surrogate_kwargs, test
         As there.
     confidence_level : float
@@ -111,12 +116,28 @@ def mur_confidence_interval(
         )
     task = MemoryTask(train, options, as_seed(rng))
     analysis = task.analysis
-    warn_of([*analysis.notes, *options.criteria.notes])
+    warn_of([*task.notes, *options.criteria.notes])
     outcome = run_one(task, options.criteria, thread_count(n_jobs))
-    result = MURResult._of(outcome)
     shares = train.intervals.rate * analysis.local_values(history_length)
     among_blocks = np.var([block.mean() for block in np.array_split(shares, _N_BLOCKS)], ddof=1)
     error = _WIDENING * np.sqrt(among_blocks / _N_BLOCKS + _NULL_SHARE * outcome.null.var())
+    notes = _trial_notes(task, float(np.median(outcome.null)), error)
+    warn_of(notes)
+    outcome.record["warnings"] = " ".join([*task.notes, *notes])
+    result = MURResult._of(outcome)
     margin = stdtrit(_N_BLOCKS - 1, (1 + level) / 2) * error
     low, high = (per_second(float(result.cmur) + each) for each in (-margin, margin))
     return ConfidenceInterval(low, high, per_second(error), level, result)
+
+
+def _trial_notes(task: MemoryTask, taken_off: float, error: float) -> list[str]:
+    """Say so if trials are short enough to bias the estimate by more than the bounds allow."""
+    size, null = usual_trial_size(task.train.intervals), task.options.null
+    # Slow memory outlasts longer trials too. What the shuffles keep of it shows in their median.
+    keeps_much = not null.is_pooled and size < 5 * SHORT_TRIAL and taken_off > error
+    if not (keeps_much or size < SHORT_TRIAL / (2 if null.is_pooled else 1)):
+        return []
+    return [
+        f"With trials of about {size:.0f} intervals the confidence interval cannot hold its level: "
+        "the memory may lie well above it. Use longer trials, or gaps= for holes in one recording."
+    ]

@@ -1,7 +1,8 @@
 """How far back a train's memory reaches."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import neo
 import numpy as np
@@ -53,6 +54,8 @@ def select_history_length(
     method: str = "kl",
     epochs: neo.Epoch | None = None,
     gaps: neo.Epoch | None = None,
+    given: Any = None,
+    given_kwargs: Mapping[str, Any] | None = None,
     resolution: pq.Quantity | Literal["auto"] | None = "auto",
     n_surrogates: int | Literal["auto"] = 100,
     alpha: float = 0.05,
@@ -72,6 +75,8 @@ def select_history_length(
     ----------
     spiketrain, n_neighbors, method, epochs, gaps, resolution, rng, n_jobs
         As in :func:`corrected_mur`.
+    given, given_kwargs
+        As there.
     n_surrogates, alpha, surrogate, surrogate_kwargs, test
         As there.
     max_history_length : int
@@ -95,7 +100,7 @@ def select_history_length(
     options = replace(options, lengths=range(2, longest + 1), select=True)
     task = MemoryTask(read_train([spiketrain], options.selection), options, as_seed(rng))
     analysis = task.analysis
-    warn_of([*analysis.notes, *options.criteria.notes])
+    warn_of([*task.notes, *options.criteria.notes])
     outcome = run_one(task, options.criteria, thread_count(n_jobs))
     result, profiles = MURResult._of(outcome), np.array(outcome.rows)[:, : len(analysis.lengths)]
     return HistorySelection(

@@ -27,6 +27,8 @@ def memory_utilization_rate(
     method: str = "kl",
     epochs: neo.Epoch | None = None,
     gaps: neo.Epoch | None = None,
+    given: Any = None,
+    given_kwargs: Mapping[str, Any] | None = None,
     resolution: pq.Quantity | Literal["auto"] | None = "auto",
     n_sample_times: int | None = None,
     sample_times: pq.Quantity | None = None,
@@ -60,6 +62,12 @@ def memory_utilization_rate(
         Holes and artefacts in one recording, in the same forms, or a list of them: histories stop
         there, and shuffles cross them. An interval that overlaps the inside of a gap is dropped.
         The train's annotations ``gap_starts`` and ``gap_stops`` add to these.
+    given : optional
+        Measure the memory beyond what this does to the rate: ``"trial_time"``, a ``neo.Event``
+        (the time since the latest, by label), a signal of up to three channels, or a list of
+        these. Time in which a signal is NaN or absent is a gap.
+    given_kwargs : dict, optional
+        Its options, which the manual's page on stimuli lists.
     resolution : "auto", pq.Quantity or None
         The step of the clock that the times were sampled with. Each interval is dithered by up
         to half of it, as ties distort the estimate. ``"auto"`` finds it; None does not dither.
@@ -112,6 +120,8 @@ def corrected_mur(
     method: str = "kl",
     epochs: neo.Epoch | None = None,
     gaps: neo.Epoch | None = None,
+    given: Any = None,
+    given_kwargs: Mapping[str, Any] | None = None,
     resolution: pq.Quantity | Literal["auto"] | None = "auto",
     n_sample_times: int | None = None,
     sample_times: pq.Quantity | None = None,
@@ -133,6 +143,8 @@ def corrected_mur(
     ----------
     spiketrain, n_neighbors, method, epochs, gaps, resolution, with_nan, rng
         As in :func:`memory_utilization_rate`.
+    given, given_kwargs
+        As there.
     n_sample_times, sample_times
         As there. Each surrogate draws as many random times of its own.
     history_length : int or "auto"
@@ -171,7 +183,7 @@ def corrected_mur(
     n_threads, seed = thread_count(n_jobs), as_seed(rng)
     task = MemoryTask(read_train([spiketrain], options.selection), options, seed)
     try:
-        warn_of([*task.analysis.notes, *options.criteria.notes])
+        warn_of([*task.notes, *options.criteria.notes])
         return MURResult._of(run_one(task, options.criteria, n_threads))
     except TooFewSpikesError as error:
         if not with_nan:

@@ -1,6 +1,7 @@
 """When a train uses its memory: spike by spike, and in sliding windows."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, Literal
 
 import neo
@@ -38,6 +39,8 @@ def local_mur(
     method: str = "kl",
     epochs: neo.Epoch | None = None,
     gaps: neo.Epoch | None = None,
+    given: Any = None,
+    given_kwargs: Mapping[str, Any] | None = None,
     resolution: pq.Quantity | Literal["auto"] | None = "auto",
     n_sample_times: int | None = None,
     sample_times: pq.Quantity | None = None,
@@ -52,6 +55,8 @@ def local_mur(
     ----------
     spiketrain, history_length, n_neighbors, method, epochs, gaps, resolution
         As in :func:`memory_utilization_rate`.
+    given, given_kwargs
+        As there.
     n_sample_times, sample_times, rng
         As there.
 
@@ -98,6 +103,8 @@ def time_resolved_mur(
     method: str = "kl",
     epochs: neo.Epoch | None = None,
     gaps: neo.Epoch | None = None,
+    given: Any = None,
+    given_kwargs: Mapping[str, Any] | None = None,
     resolution: pq.Quantity | Literal["auto"] | None = "auto",
     n_surrogates: int | Literal["auto"] = 100,
     alpha: float = 0.05,
@@ -113,6 +120,8 @@ def time_resolved_mur(
     ----------
     spiketrain, history_length, n_neighbors, method, epochs, gaps, resolution, rng, n_jobs
         As in :func:`corrected_mur`.
+    given, given_kwargs
+        As there.
     n_surrogates, alpha, surrogate, surrogate_kwargs, test
         As there.
     window : pq.Quantity
@@ -142,6 +151,12 @@ def time_resolved_mur(
     n_threads, seed, events = thread_count(n_jobs), as_seed(rng), read_events(spiketrain)
     starts = events.extent[0] + stride * np.arange(_count_windows(*events.extent, width, stride))
     train = join_trials([events], options.selection)
+    whole, notes = MemoryTask(train, options, seed), list(train.notes)
+    if options.given is not None:  # The response is fitted once, to all the spikes.
+        train, notes = (
+            replace(train, rescaled=whole.analysis.intervals.values),
+            whole.analysis.notes,
+        )
     found: list[Any] = [None] * len(starts)
 
     def analyse(i: int) -> None:
@@ -155,7 +170,7 @@ def time_resolved_mur(
 
     run_each(analyse, len(starts), n_threads)
     notes = [
-        *train.notes,
+        *notes,
         *options.criteria.notes,
         *[v["warnings"] for v in found if v["warnings"]][:1],
     ]
@@ -175,9 +190,7 @@ def time_resolved_mur(
         description="The corrected memory utilization rate in sliding windows, in nats/s",
         window=width * pq.s,
         step=stride * pq.s,
-        **with_units(
-            MemoryTask(train, options, seed).describe() | options.describe_test() | by_window
-        ),
+        **with_units(whole.describe() | options.describe_test() | by_window),
     )
 
 

@@ -1,6 +1,8 @@
 """The corrected MUR of many units."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from os import PathLike
 from typing import Any, Literal
 
@@ -20,6 +22,7 @@ from ._result.population import PopulationResult
 from ._result.single import MURResult
 from ._trains.containers import Unit, units_in
 from ._trains.events import loaded
+from ._trains.selection import Selection
 from ._trains.train import Train, read_train
 
 
@@ -31,6 +34,8 @@ def population_mur(
     method: str = "kl",
     epochs: neo.Epoch | None = None,
     gaps: neo.Epoch | None = None,
+    given: Any = None,
+    given_kwargs: Mapping[str, Any] | None = None,
     resolution: pq.Quantity | Literal["auto"] | None = "auto",
     n_sample_times: int | None = None,
     sample_times: pq.Quantity | None = None,
@@ -57,6 +62,8 @@ def population_mur(
         trains, or ``elephant.trials.Trials``, whose trials are pooled for each neuron.
     history_length, n_neighbors, method, epochs, gaps, resolution, n_sample_times, sample_times
         As in :func:`corrected_mur`.
+    given, given_kwargs
+        As there. ``given="population"`` is the rate of the other units.
     n_surrogates, surrogate, surrogate_kwargs, test
         As there.
     alpha : float
@@ -85,10 +92,12 @@ def population_mur(
     >>> population_mur(people, rng=0).significant.tolist()
     [True, True, True]
     """
-    options = Options.checked(**locals(), may_select=True)
+    options = Options.checked(**locals(), may_select=True, is_population=True)
     workers = Workers.checked(**locals())
     units, seed = units_in(spiketrains), as_seed(rng)
     _refuse_if_no_trains(units)
+    if options.given is not None:
+        options = replace(options, given=options.given.among(_readable(units, options.selection)))
 
     def task_at(place: int) -> MemoryTask | Outcome:
         own_seed = seed_of_part(seed, place)
@@ -105,6 +114,12 @@ def population_mur(
     population = PopulationResult(results, tuple(unit.labels for unit in units), str(seed))
     warn_of([*_unit_notes(population), *(criteria.notes or _power_notes(population, criteria))])
     return population
+
+
+def _readable(units: list[Unit], selection: Selection) -> Iterator[Train]:
+    for unit in units:
+        with suppress(Exception):  # It fails again when its own turn comes, and says why.
+            yield read_train(unit.trials, selection)
 
 
 def _refuse_if_no_trains(units: list[Unit]) -> None:

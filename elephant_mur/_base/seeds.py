@@ -15,6 +15,7 @@ class Purpose(IntEnum):
     ESTIMATE = 1
     SURROGATES = 2
     PARTS = 3
+    GIVEN = 4
 
 
 def as_seed(rng: Seed) -> int:

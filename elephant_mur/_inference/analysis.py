@@ -9,6 +9,7 @@ from .._base.seeds import Purpose, stream
 from .._base.types import Floats
 from .._estimators.intervals import Intervals
 from .._trains.artifacts import artifact_notes
+from .._trains.given import Given, rescale
 from .._trains.train import TooFewSpikesError, Train
 from . import omnibus, shared_null
 from .options import Options
@@ -32,6 +33,9 @@ class Analysis:
         self.intervals = train.intervals.dithered(train.widths, stream(seed, Purpose.DITHER))
         if not train.resolution:
             self.intervals = self.estimator.prepared(self.intervals, train.rounding)
+        self._given_notes: list[str] = []
+        if options.given is not None and not self.is_regular:
+            self._take_out(options.given)
         if options.sample_times is not None:
             self._use_sample_times(options.sample_times)
         elif self.estimator.uses_sample_times and not self.estimator.n_sample_times:
@@ -52,7 +56,7 @@ class Analysis:
     @cached_property
     def notes(self) -> list[str]:
         """Warnings about the train, and about how it suits the options."""
-        notes, train = list(self.train.notes), self.train
+        notes, train = [*self.train.notes, *self._given_notes], self.train
         if self.lengths[-1] < self.options.lengths[-1]:
             notes.append(f"There are too few spikes to try histories beyond {self.lengths[-1]}.")
         if self.is_regular:
@@ -64,7 +68,7 @@ class Analysis:
                 f"intervals ({values.std() * 1e3:.3g} ms), so rounding may pass for memory. "
                 "Use more finely sampled times if there are any."
             )
-        notes += artifact_notes(values) + self.options.null.notes(train.intervals)
+        notes += artifact_notes(values)
         may_tie = not step and self.options.selection.resolution == "auto"
         rounding = train.rounding if may_tie else None
         return notes + self.estimator.notes(self.intervals, self.lengths[0], rounding)
@@ -114,6 +118,14 @@ class Analysis:
         # A stream of its own, so that the choice of test changes no estimate.
         return omnibus.correlations(intervals, self.lengths[-1], rng.spawn(1)[0])
 
+    def _take_out(self, given: Given) -> None:
+        values = self.train.rescaled
+        if values is None:
+            rng, lengths = stream(self.seed, Purpose.GIVEN), self.intervals.values
+            values, self._given_notes = rescale(self.train, given, lengths, rng)
+            values = values * lengths.mean()
+        self.intervals = replace(self.intervals, values=values)
+
     def _use_sample_times(self, times: Floats) -> None:
         if (epochs := self.options.selection.epochs) is not None:
             times = times[times <= epochs[epochs[:, 0] < self.train.t_stop, 1].max()]
@@ -142,7 +154,10 @@ class Analysis:
         else:
             message += f"{needed} that follow {length} others in the same epoch or trial"
             message += f"{' with no gap between' * bool(train.left_out.n_gaps)}, not {found}."
-        return " ".join([f"{message} Use a longer recording, or lower those two.", *train.notes])
+        message += " Use a longer recording, or lower those two."
+        if len(self.options.selection.unknown) and train.left_out.n_gaps:
+            message += " Time without the given signal is left out: check its clock and its unit."
+        return " ".join([message, *train.notes])
 
 
 def _has_neighbours_on_grid(values: Floats, step: float) -> bool:

@@ -50,7 +50,7 @@ class Checkpoint:
                 return outcome._replace(record=task.failed("").record | outcome.record)
             if self._of_version_1 and isinstance(task, MemoryTask):
                 result = self._of_version_1[_key_of_version_1(task)]
-                notes = {"warnings": " ".join(task.analysis.notes)}
+                notes = {"warnings": " ".join(task.notes)}
                 return Outcome(task.failed("").record | result._record | notes, result._null)
         return None
 

@@ -37,6 +37,11 @@ class MemoryTask:
         """The train made ready. Raises TooFewSpikesError if it cannot be."""
         return Analysis(self.train, self.options, self.seed)
 
+    @property
+    def notes(self) -> list[str]:
+        """Warnings about the train, its estimate and its test."""
+        return self.analysis.notes + self.options.null.notes(self.train.intervals)
+
     @cached_property
     def key(self) -> str:
         """A hash of all that the result depends on."""
@@ -48,7 +53,8 @@ class MemoryTask:
             # globals hold settings too. So it is known by the surrogates that it makes.
             drawn = options.null.times(self.train, 3, stream(self.seed, Purpose.SURROGATES))
             arrays += [times for surrogate in drawn for times in surrogate]
-        return digest((self.describe(), options.describe_test(), self.train.notes), arrays)
+        given = options.given and options.given.digest
+        return digest((self.describe(), options.describe_test(), self.train.notes, given), arrays)
 
     def run(self, n_surrogates: int, n_threads: int, rows: Floats | None = None) -> Outcome:
         """Test with so many surrogates in all, going on from the rows of an earlier round."""
@@ -80,7 +86,7 @@ class MemoryTask:
             n_surrogates=len(verdict.null),
             history_length=analysis.lengths[chosen] if found else 1,
             n_sample_times=analysis.estimator.n_sample_times,
-            warnings=" ".join(analysis.notes),
+            warnings=" ".join(self.notes),
         )
         return Outcome(record, verdict.null, rows, verdict.n_losses)
 

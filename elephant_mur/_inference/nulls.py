@@ -15,7 +15,7 @@ from .._trains.train import Train
 from . import from_elephant
 
 MAX_SURROGATES = 1_000_000
-_SHORT_TRIAL = 40  # Intervals. docs/gaps.md gives what is lost at each size.
+SHORT_TRIAL = 40  # Intervals. docs/gaps.md gives what is lost at each size.
 _SHUFFLES: dict[str, tuple[set[str], set[str]]] = {
     "strict_isi_shuffle": (set(), set()),
     "pooled_isi_shuffle": (set(), set()),
@@ -92,7 +92,12 @@ class Null:
                 'taken off as if it were bias. Use surrogate="strict_isi_shuffle".'
             ]
         size = usual_trial_size(intervals)
-        if self.method not in ("strict_isi_shuffle", "shuffle_isis") or size >= _SHORT_TRIAL:
+        if self.is_pooled and size < SHORT_TRIAL / 2:
+            return [
+                f"The trials hold only about {size:.0f} intervals each. Only short histories fit "
+                "in them, which lowers the cMUR, and which a pooled shuffle can take for memory."
+            ]
+        if self.method not in ("strict_isi_shuffle", "shuffle_isis") or size >= SHORT_TRIAL:
             return []
         return [
             f"The trials hold only about {size:.0f} intervals each. Shuffles inside them keep much "

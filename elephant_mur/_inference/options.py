@@ -21,6 +21,7 @@ from .._base.checks import (
 from .._base.types import Floats
 from .._estimators.base import Estimator
 from .._estimators.methods import estimator_for, methods_where
+from .._trains.given import Given, check_given
 from .._trains.selection import Selection
 from .nulls import MAX_SURROGATES, Null
 from .sequential import FIRST_ROUND
@@ -69,6 +70,7 @@ class Options:
     """Which spikes to take, how to estimate their MUR, and how to test it."""
 
     selection: Selection
+    given: Given | None
     estimator: Estimator
     lengths: range  # The history lengths to try.
     select: bool  # Whether one is to be chosen from the data.
@@ -89,6 +91,9 @@ class Options:
         surrogate: Any = "strict_isi_shuffle",
         surrogate_kwargs: Any = None,
         test: Any = "mur",
+        given: Any = None,
+        given_kwargs: Any = None,
+        is_population: bool = False,
         may_select: bool = False,
         **others: Any,
     ) -> "Options":
@@ -99,14 +104,20 @@ class Options:
         lengths = _AUTO_LENGTHS if select else range(length, length + 1)
         most = _MAX_SAMPLED // lengths[-1]
         estimator, sample_times = _with_samples(estimator, n_sample_times, sample_times, most)
+        selection = Selection.checked(**others)
+        null = Null.checked("surrogate", surrogate, surrogate_kwargs)
+        if (given := check_given(given, given_kwargs, others.get("epochs"))) is not None:
+            _check_suits(given, null, sample_times, is_population)
+            selection = replace(selection, unknown=given.gaps)
         return cls(
-            selection=Selection.checked(**others),
+            selection=selection,
+            given=given,
             estimator=estimator,
             lengths=lengths,
             select=select,
             sample_times=sample_times,
             criteria=Criteria.checked(**others),
-            null=Null.checked("surrogate", surrogate, surrogate_kwargs),
+            null=null,
             test=one_of("test", test, ["mur", "omnibus"]),
         )
 
@@ -122,7 +133,7 @@ class Options:
             "history_length": 1 if self.select else self.lengths[0],
             "n_neighbors": self.estimator.n_neighbors,
             **self.selection.described,
-            "given": "",
+            "given": "" if self.given is None else self.given.description,
             "sample_times": "random" if self.sample_times is None else "given",
             "n_sample_times": self.estimator.n_sample_times,
         }
@@ -138,6 +149,18 @@ class Options:
             "surrogate_kwargs": ", ".join(f"{name}={value}" for name, value in options),
             "test": self.test,
         }
+
+
+def _check_suits(given: Given, null: Null, sample_times: Any, is_population: bool) -> None:
+    if given.needs_population and not is_population:
+        raise ValueError('given="population" needs the other units. Use population_mur.')
+    if not null.is_shuffle:
+        raise ValueError(
+            f"The surrogate {null.name!r} moves spikes in real time, which given= rescales. Use "
+            "strict_isi_shuffle, local_isi_shuffle or pooled_isi_shuffle."
+        )
+    if sample_times is not None:
+        raise ValueError("sample_times lie in real time, which given= rescales. Leave them out.")
 
 
 def _is_auto(name: str, value: Any) -> bool:

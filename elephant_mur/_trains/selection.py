@@ -1,9 +1,10 @@
 """The options that say which of a train's spikes count, and how exact their times are."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
 import quantities as pq
 
 from .._base.cached import cached_property
@@ -19,6 +20,8 @@ class Selection:
     epochs: Floats | None
     gaps: Floats
     resolution: float | Literal["auto"]
+    #: Further gaps, where a covariate is unknown. They may reach to infinity.
+    unknown: Floats = field(default_factory=lambda: np.empty((0, 2)))
 
     @classmethod
     def checked(

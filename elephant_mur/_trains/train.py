@@ -58,6 +58,7 @@ class Train:
     spacing: float = 0.0  # The widest step between floats, if the times were stored in few bits.
     unit: float = 1.0  # The caller's unit of time, in seconds.
     t_stop: float = np.inf
+    rescaled: Floats | None = None  # What stands for each interval, if covariates are taken out.
     notes: tuple[str, ...] = ()  # Warnings, kept as data so that they survive other processes.
 
     @classmethod
@@ -70,7 +71,7 @@ class Train:
         """The number of spikes in all stretches."""
         return len(self.intervals.values) + len(self.stretches)
 
-    @property
+    @cached_property
     def ends(self) -> Floats:
         """The time of the spike that ends each interval."""
         return np.concatenate([np.empty(0), *(each.times[1:] for each in self.stretches)])
@@ -96,7 +97,10 @@ class Train:
             window = np.array([[max(start, begins), min(stop, ends), trial]])
             parts += _stretches_in(times, window)
         step = self.resolution
-        return Train.of(parts, resolution=step, widths=step, spacing=self.spacing, unit=self.unit)
+        part = Train.of(parts, resolution=step, widths=step, spacing=self.spacing, unit=self.unit)
+        if self.rescaled is None:
+            return part
+        return replace(part, rescaled=self.rescaled[self.ends.searchsorted(part.ends)])
 
     def locate(self, times: Floats) -> tuple[Integers, Floats]:
         """Return the last complete interval before each time that has one, and the time since."""
@@ -134,7 +138,8 @@ def join_trials(objects: Iterable[Events], selection: Selection) -> Train:
     left_out = np.zeros(3)
     for source, events in enumerate(objects):
         periods = _epochs.intersection(events.observed, selection.epochs)
-        pieces, lost = _less_gaps(events.times, periods, np.r_[events.gaps, selection.gaps])
+        gaps = np.r_[events.gaps, selection.gaps, selection.unknown]
+        pieces, lost = _less_gaps(events.times, periods, gaps)
         pieces[:, 2] += len(sources)
         stretches += _stretches_in(events.times, pieces)
         spacings += [events.spacings[i + 1 : j] for i, j in _spans(events.times, pieces) if i < j]
