@@ -1,5 +1,8 @@
 """Finding the units in any container, and the labels that tell them apart."""
 
+import re
+import warnings
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from datetime import date, time
 from typing import Any, NamedTuple
@@ -7,6 +10,14 @@ from typing import Any, NamedTuple
 import neo
 import numpy as np
 import quantities as pq
+
+from . import foreign
+
+_ID = "unit_id"
+_IDENTITIES = _ID, "cluster_id", "neuron_id", "channel_id", "id", "name"
+_TRIAL_NUMBER = re.compile(
+    r"(?<![a-z])(trial|segment|seg|sweep|repetition|repeat|rep|run)[ _#:.=-]*\d+", re.IGNORECASE
+)
 
 
 class Unit(NamedTuple):
@@ -17,27 +28,61 @@ class Unit(NamedTuple):
 
 
 def units_in(container: Any) -> list[Unit]:
-    """Return the units of a Neo container, Elephant's Trials, a dict or any iterable, in order."""
+    """Return the units of a Neo container, Trials, a Sorting, a TsGroup, a dict or any iterable."""
     if hasattr(container, "get_spiketrains_from_trial_as_list"):
-        return _across_trials(container)
+        trials = range(container.n_trials)
+        return across_trials([container.get_spiketrains_from_trial_as_list(i) for i in trials])
+    if foreign.is_sorting(container):
+        return [Unit(trains, _labels(trains[0])) for trains in foreign.from_sorting(container)]
+    if foreign.is_ts_group(container):
+        container = foreign.from_ts_group(container)
     if isinstance(container, Mapping):
-        return [Unit([each], _labels(each) | {"name": str(k)}) for k, each in container.items()]
+        named = [(str(key), _as_neo(each)) for key, each in container.items()]
+        return [Unit([each], _labels(each) | {"name": name}) for name, each in named]
+    items = trains_in(container)
+    units = [each if isinstance(each, Unit) else Unit([each], _labels(each)) for each in items]
+    return units if any(isinstance(each, Unit) for each in items) else _with_segments(units)
+
+
+def trains_in(container: Any) -> list[Any]:
+    """Return the trains of a Neo container or of any iterable, in order."""
     if isinstance(container, neo.core.container.Container):
-        trains = _held_by(container)
-    elif (
+        return _held_by(container)
+    if (
         isinstance(container, neo.core.dataobject.DataObject)
         or (isinstance(container, pq.Quantity) and container.ndim < 2)
         or hasattr(container, "proxy_for")
+        or foreign.is_ts(container)
     ):
-        trains = [container]
-    elif isinstance(container, Iterable) and not isinstance(container, str | bytes):
-        trains = [train for each in container for train in _held_by(each)]
-    else:
-        raise TypeError(
-            f"spiketrains must be a Neo container, Trials or a list of trains, not "
-            f"{type(container).__name__}. For a file use read_spiketrains first."
+        return [_as_neo(container)]
+    if isinstance(container, Iterable) and not isinstance(container, str | bytes):
+        return [train for each in container for train in _held_by(_as_neo(each))]
+    raise TypeError(
+        f"spiketrains must be a Neo container, Trials or a list of trains, not "
+        f"{type(container).__name__}. For a file use read_spiketrains first."
+    )
+
+
+def across_trials(trials: Iterable[Iterable[Any]]) -> list[Unit]:
+    """Return a unit for each place in the trials, if the same neuron is there in all of them."""
+    table = [list(trial) for trial in trials]
+    if len(counts := {len(trial) for trial in table}) > 1:
+        raise ValueError(
+            f"The trials hold from {min(counts)} to {max(counts)} trains, so the neurons cannot "
+            "be matched. Give every trial a train for each neuron, empty if need be."
         )
-    return [Unit([train], _labels(train)) for train in trains]
+    labels = [[_labels(train) for train in trial] for trial in table]
+    _check_identities(labels)
+    units = []
+    for place, trains in enumerate(zip(*table, strict=True)):
+        first, *others = (trial[place] for trial in labels)
+        shared = {k: v for k, v in first.items() if all(other.get(k) == v for other in others)}
+        units.append(Unit(list(trains), shared))
+    return units
+
+
+def _as_neo(item: Any) -> Any:
+    return foreign.from_ts(item) if foreign.is_ts(item) else item
 
 
 def _held_by(item: Any) -> list[Any]:
@@ -49,21 +94,70 @@ def _held_by(item: Any) -> list[Any]:
     return list({id(train): train for train in trains}.values())
 
 
-def _across_trials(trials: Any) -> list[Unit]:
-    table = [list(trials.get_spiketrains_from_trial_as_list(i)) for i in range(trials.n_trials)]
-    if len(counts := {len(trial) for trial in table}) > 1:
-        raise ValueError(
-            f"The trials hold from {min(counts)} to {max(counts)} trains, so the neurons cannot "
-            "be matched. Give every trial a train for each neuron, empty if need be."
+def _check_identities(trials: list[list[dict[str, Any]]]) -> None:
+    """Refuse trials in which the labels of one place speak of different neurons."""
+    settled = False  # Whether ids have shown that each place is one neuron.
+    for key in _IDENTITIES:
+        rows = [[_identity(labels.get(key), key) for labels in trial] for trial in trials]
+        places = [list(dict.fromkeys(filter(None, each))) for each in zip(*rows, strict=True)]
+        clash = next((place for place, seen in enumerate(places) if len(seen) > 1), None)
+        seen_anywhere = [value for seen in places for value in seen]
+        stays_in_place = len(set(seen_anywhere)) == len(seen_anywhere)
+        if clash is None:
+            settled = settled or (stays_in_place and all(all(row) for row in rows))
+            continue
+        if all(Counter(row) == Counter(rows[0]) for row in rows):
+            raise ValueError(f"The trials list their {key} in different orders. Use one order.")
+        found = (
+            f"The trials' trains at index {clash} have the {key} {places[clash][0]!r} in one "
+            f"trial and {places[clash][1]!r} in another"
         )
-    ids = [[str(_labels(train).get("unit_id")) for train in trial] for trial in table]
-    if any(each != ids[0] and sorted(each) == sorted(ids[0]) for each in ids):
-        raise ValueError("The trials list their unit_id in different orders. Use one order.")
-    units = []
-    for trains in zip(*table, strict=True):
-        first, *others = map(_labels, trains)
-        shared = {k: v for k, v in first.items() if all(other.get(k) == v for other in others)}
-        units.append(Unit(list(trains), shared))
+        if key == "id" and stays_in_place:  # Some programs number trains, not neurons.
+            continue
+        if not (key == "name" and settled and stays_in_place):
+            raise ValueError(
+                f"{found}, so they may be different neurons. List the same neurons in every "
+                "trial, with an empty train if need be, and give each one unit_id throughout."
+            )
+        warnings.warn(f"{found}. They are pooled, since their ids agree.", stacklevel=5)
+
+
+def _identity(value: Any, key: str) -> str:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    text = "" if value is None else str(value)
+    return _TRIAL_NUMBER.sub("", text).strip(" _,:;-()") if key == "name" else text
+
+
+def _with_segments(units: list[Unit]) -> list[Unit]:
+    """Where trains come from several Segments of a Block, say which, and how to pool them."""
+    blocks: dict[int, dict[int, list[Unit]]] = {}
+    for unit in units:
+        segment = getattr(unit.trials[0], "segment", None)
+        if (block := getattr(segment, "block", None)) is not None:
+            blocks.setdefault(id(block), {}).setdefault(id(segment), []).append(unit)
+    divided = [list(segments.values()) for segments in blocks.values() if len(segments) > 1]
+    for segments in divided:
+        siblings = segments[0][0].trials[0].segment.block.segments
+        names = Counter(each.name for each in siblings)
+        titles = {
+            id(each): each.name if each.name and names[each.name] == 1 else f"segment {place}"
+            for place, each in enumerate(siblings)
+        }
+        uses = Counter(unit.labels.get("name") for members in segments for unit in members)
+        for members in segments:
+            for place, ((train,), labels) in enumerate(members):
+                title = titles.get(id(train.segment), "another segment")
+                labels.setdefault("segment", title)
+                if not (name := labels.get("name")) or uses[name] > 1:
+                    labels["name"] = f"{name or f'unit {labels.get(_ID, place)}'} ({title})"
+    if divided:
+        warnings.warn(
+            f"The trains come from {len(divided[0])} Segments of a Block, and each is analysed by "
+            "itself. If the Segments are trials, pool them for each neuron: pass "
+            "elephant.trials.TrialsFromBlock(trains[0].segment.block).",
+            stacklevel=4,
+        )
     return units
 
 
