@@ -1,6 +1,8 @@
 """Results as a table inside an NWB file."""
 
-import shutil
+import gc
+import os
+from collections import Counter
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -8,28 +10,15 @@ from typing import Any
 import numpy as np
 
 from .._base.extras import require
-from .._base.safe_write import replacing
-from .._readers.nwb import opened
-from .format import FORMAT, FORMAT_VERSION, from_json, to_json
+from .._base.safe_edit import editing
+from .._readers.hdf5 import plain, values_of
+from .._readers.nwb_tables import column_names, identifier_of, opened_nwb, rows_of, tables_with
+from .format import FORMAT, FORMAT_VERSION, from_document, from_json, to_json
+from .nwb_table import ADDED, MODULE, RAGGED, add_with_h5py, add_with_pynwb
 from .population import PopulationResult
 
-_MODULE = "elephant_mur"
-_ADDED = {
-    "unit": "The row of the Units table",
-    "qvalue": "The p-value, adjusted by Benjamini-Hochberg",
-    "significant": "Whether qvalue is at most alpha",
-    "null_distribution": "The MUR of each surrogate, in nats/s",
-    "labels": "The train's name and scalar annotations, as JSON",
-    "population_seed": "The seed that reproduces the whole table",
-    "format_version": "The version of this table's layout",
-}
-_DESCRIPTIONS = _ADDED | {
-    "mur": "The memory utilization rate, in nats/s",
-    "cmur": "The MUR less the median of the surrogates', in nats/s",
-    "threshold": "The MUR above which pvalue is at most alpha, in nats/s",
-    "firing_rate": "In 1/s",
-    "resolution": "The sampling step that intervals were dithered by, in s",
-}
+# Stands for a long text, such as a list of epochs, that repeats the row above.
+_DITTO, _LONG = "(as in the row above)", 200
 
 
 def add_to_nwb(population: PopulationResult, nwbfile: Any, *, name: str = "mur") -> None:
@@ -43,33 +32,33 @@ def add_to_nwb(population: PopulationResult, nwbfile: Any, *, name: str = "mur")
         Of trains whose ``unit_id`` annotations are ids of that Units table, as
         :func:`read_spiketrains` gives them.
     nwbfile : path or pynwb.NWBFile
-        A path is changed through a copy beside it, so that a failure leaves it as it was; that
-        needs as much free space as the file takes. An NWBFile is changed in memory alone.
+        A path is locked and gains the table where it lies. Nothing else in it changes, and a
+        failure leaves it as it was. One that is open, here or elsewhere, is refused. An NWBFile
+        is changed in memory alone.
     name : str
         The table's name.
     """
     if not isinstance(population, PopulationResult) or not len(population):
         raise TypeError("population must be a result of population_mur, with at least one unit.")
-    if not isinstance(nwbfile, str | PathLike):
-        return _add_table(population, nwbfile, name)
-    path = Path(nwbfile)
-    with opened(path) as (_, contents):
-        _rows(population, contents, name)  # Fail before copying what may be gigabytes.
-    with replacing(path, overwrite=True) as draft:
-        shutil.copyfile(path, draft)
-        with opened(draft, "r+") as (io, contents):
-            _add_table(population, contents, name)
-            io.write(contents)
-        document_in_nwb(draft, name)  # Only a copy that reads back may replace the file.
+    if not isinstance(name, str):
+        raise TypeError(f"name must be text, not {type(name).__name__}.")
+    if name in ("", ".", "..") or set(name) & set("/:") or not name.isprintable():
+        raise ValueError(f"name must be printable, with no slash or colon, not {name!r}.")
+    if isinstance(nwbfile, str | PathLike):
+        _add_to_file(population, Path(nwbfile).expanduser(), name)
+    else:
+        _add_in_memory(population, nwbfile, name)
 
 
-def document_in_nwb(path: Path, name: str) -> dict[str, Any]:
+def document_in_nwb(source: Any, name: str) -> dict[str, Any]:
     """Read a table of results into the form that JSON files have."""
-    with opened(path) as (_, contents):
-        if name not in (tables := _tables(contents)):
-            raise ValueError(f"it has no table {name!r}; its results are {sorted(tables)}")
-        table = tables[name]
-        columns = {each: np.asarray(table[each].data[:]).tolist() for each in table.colnames}
+    with opened_nwb(source) as file:
+        if name not in (tables := list(file.get(f"processing/{MODULE}", ()))):
+            raise ValueError(f"it has no table {name!r}; its results are {tables}")
+        table = file[f"processing/{MODULE}/{name}"]
+        columns = {each: _restored(rows_of(table, each)) for each in column_names(table)}
+    if missing := [each for each in ADDED if not columns.get(each)]:
+        raise ValueError(f"its table {name!r} lacks the column {missing[0]}")
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     return {
         "format": FORMAT,
@@ -78,64 +67,125 @@ def document_in_nwb(path: Path, name: str) -> dict[str, Any]:
         "units": [
             {
                 "labels": from_json(row["labels"]),
-                "result": {key: value for key, value in row.items() if key not in _ADDED},
-                "null_distribution": row["null_distribution"],
+                "result": {key: value for key, value in row.items() if key not in ADDED},
+                "null_distribution": row[RAGGED].tolist(),
             }
             for row in rows
         ],
     }
 
 
-def _tables(nwbfile: Any) -> dict[str, Any]:
-    return (
-        dict(nwbfile.processing[_MODULE].data_interfaces) if _MODULE in nwbfile.processing else {}
+def _add_to_file(population: PopulationResult, path: Path, name: str) -> None:
+    h5py = require("h5py", "nwb")
+    _refuse_if_open_here(h5py, path)
+    with editing(path) as draft:
+        with opened_nwb(draft) as file:
+            _check_name(name, file.get(f"processing/{MODULE}", ()))
+            tables = tables_with(file, "spike_times")
+            where = _table_of(population, list(tables))
+            rows = _rows(population, values_of(tables[where]["id"]), identifier_of(file))
+        with h5py.File(draft, "r+") as file:
+            add_with_h5py(file, name, file[where], rows, _columns(population))
+        from_document(document_in_nwb(draft, name))  # Only a table that reads back is written.
+
+
+def _add_in_memory(population: PopulationResult, nwbfile: Any, name: str) -> None:
+    pynwb = require("pynwb", "nwb")
+    if not isinstance(nwbfile, pynwb.NWBFile):
+        raise TypeError(f"nwbfile must be a path or an NWBFile, not {type(nwbfile).__name__}.")
+    if MODULE in nwbfile.processing:
+        _check_name(name, nwbfile.processing[MODULE].data_interfaces)
+    tables = {"units": nwbfile.units} | {f"analysis/{k}": v for k, v in nwbfile.analysis.items()}
+    for module in nwbfile.processing.values():
+        tables |= {f"processing/{module.name}/{k}": v for k, v in module.data_interfaces.items()}
+    found = [path for path, table in tables.items() if isinstance(table, pynwb.misc.Units)]
+    units = tables[_table_of(population, found)]
+    rows = _rows(population, np.asarray(units.id.data[:]), nwbfile.identifier)
+    add_with_pynwb(nwbfile, name, units, rows, _columns(population))
+
+
+def _refuse_if_open_here(h5py: Any, path: Path) -> None:
+    """Waiting for the lock would be in vain, and the caller may have switched locks off."""
+    gc.collect()  # pynwb closes a forgotten file only then.
+    for each in h5py.h5f.get_obj_ids(types=h5py.h5f.OBJ_FILE):
+        if each.valid and os.path.exists(each.name) and path.samefile(os.fsdecode(each.name)):
+            raise BlockingIOError(
+                f"{path} is open in this program. Close it first, or pass the NWBFile that was "
+                "read from it and write that yourself."
+            )
+
+
+def _check_name(name: str, taken: Any) -> None:
+    if name in taken:
+        raise ValueError(f"The file already has results named {name!r}. Choose another name=.")
+
+
+def _table_of(population: PopulationResult, tables: list[str]) -> str:
+    """Return the path of the Units table that the results belong to."""
+    usual = tables[0] if len(tables) == 1 else "units"
+    wanted = {labels.get("nwb_table", usual) for labels in population._labels}
+    if len(wanted) > 1:
+        raise ValueError("The results come from several Units tables. Add those of each alone.")
+    if (where := wanted.pop()) not in tables:
+        raise _foreign(population._names()[0])
+    return where
+
+
+def _rows(population: PopulationResult, ids: np.ndarray, identifier: str) -> list[int]:
+    """Return each result's row in the Units table, or say why the results do not belong here."""
+    id_of = dict(enumerate(ids.tolist()))
+    counts = Counter(id_of.values())
+    row_of = {unit_id: row for row, unit_id in id_of.items() if counts[unit_id] == 1}
+    rows = []
+    for labels, title in zip(population._labels, population._names(), strict=True):
+        unit_id = labels.get("unit_id")
+        if labels.get("nwb_identifier", identifier) != identifier or unit_id not in counts:
+            raise _foreign(title)
+        rows.append(row_of.get(unit_id, labels.get("nwb_row", -1)))
+        if id_of.get(rows[-1]) != unit_id:
+            raise ValueError(
+                f"The file's Units table repeats the id of {title}. Analyse the trains that "
+                "read_spiketrains gives for this file, which know their rows."
+            )
+    return rows
+
+
+def _foreign(title: str) -> ValueError:
+    return ValueError(
+        f"{title} is not in this file's Units table. Analyse the trains that "
+        "read_spiketrains gives for this file, or annotate each with its unit_id."
     )
 
 
-def _rows(population: PopulationResult, nwbfile: Any, name: str) -> list[int]:
-    """Return each result's row in the Units table, or say why the results do not belong here."""
-    if not isinstance(nwbfile, require("pynwb", "nwb").NWBFile):
-        raise TypeError(f"nwbfile must be a path or an NWBFile, not {type(nwbfile).__name__}.")
-    if name in _tables(nwbfile):
-        raise ValueError(f"The file already has results named {name!r}. Choose another name=.")
-    ids = [] if nwbfile.units is None else np.asarray(nwbfile.units.id.data[:]).tolist()
-    rows = {unit_id: row for row, unit_id in enumerate(ids)}
-    if len(rows) < len(ids):
-        raise ValueError("The file's Units table repeats an id, so results cannot refer to it.")
-    for labels, title in zip(population._labels, population._names(), strict=True):
-        elsewhere = labels.get("nwb_identifier", nwbfile.identifier) != nwbfile.identifier
-        if elsewhere or labels.get("unit_id") not in rows:
-            raise ValueError(
-                f"{title} is not in this file's Units table. Analyse the trains that "
-                "read_spiketrains gives for this file, or annotate each with its unit_id."
-            )
-    return [rows[labels["unit_id"]] for labels in population._labels]
-
-
-def _add_table(population: PopulationResult, nwbfile: Any, name: str) -> None:
-    common, rows = require("hdmf.common", "nwb"), _rows(population, nwbfile, name)
-    data: dict[str, Any] = {
-        key: [each._record[key] for each in population] for key in population[0]._record
-    }
-    data |= {
+def _columns(population: PopulationResult) -> dict[str, Any]:
+    records = {key: [each._record[key] for each in population] for key in population[0]._record}
+    return {key: _shortened(values) for key, values in records.items()} | {
         "qvalue": population.qvalue,
         "significant": population.significant,
-        "null_distribution": np.array([each._null for each in population]),
+        RAGGED: [each._null for each in population],
         "labels": [to_json(labels) for labels in population._labels],
-        "population_seed": [population.seed] * len(rows),
-        "format_version": [FORMAT_VERSION] * len(rows),
+        "population_seed": [population.seed] * len(population),
+        "format_version": [FORMAT_VERSION] * len(population),
     }
-    columns = [
-        common.DynamicTableRegion(
-            name="unit", description=_ADDED["unit"], data=rows, table=nwbfile.units
-        ),
-        *(
-            common.VectorData(name=key, description=_DESCRIPTIONS.get(key, key), data=values)
-            for key, values in data.items()
-        ),
+
+
+def _shortened(values: list[Any]) -> list[Any]:
+    if not isinstance(values[0], str):
+        return values
+    return [
+        _DITTO if text == above and len(text) > _LONG else _storable(text)
+        for above, text in zip([None, *values], values, strict=False)
     ]
-    description = "The memory utilization rate (MUR; arXiv:2408.15875), by elephant_mur"
-    table = common.DynamicTable(name=name, description=description, columns=columns)
-    if _MODULE not in nwbfile.processing:
-        nwbfile.create_processing_module(_MODULE, description)
-    nwbfile.processing[_MODULE].add(table)
+
+
+def _storable(text: str) -> str:
+    """HDF5's text is UTF-8, and ends at the first zero."""
+    return text.encode(errors="backslashreplace").decode().replace("\0", "\\x00")
+
+
+def _restored(rows: list[Any]) -> list[Any]:
+    values = [plain(row) for row in rows]
+    for place, value in enumerate(values):
+        if isinstance(value, str) and value == _DITTO:
+            values[place] = values[place - 1]
+    return values

@@ -1,0 +1,100 @@
+"""NWB's tables, through h5py. pynwb would build the whole file, and migrate it as it does so."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from .hdf5 import attribute, is_group, opened, plain, values_of
+
+
+@contextmanager
+def opened_nwb(source: Any) -> Iterator[Any]:
+    """Yield an NWB file for reading."""
+    with opened(source, "nwb") as file:
+        if attribute(file, "neurodata_type") is None and "nwb_version" not in file.attrs:
+            raise ValueError(
+                "It is HDF5, but not NWB 2. Give it the ending .h5, and name its spike times "
+                "with variable=."
+            )
+        yield file
+
+
+def identifier_of(file: Any) -> str:
+    """Return the text that tells this file from all others."""
+    return str(plain(values_of(file["identifier"]).ravel()[0]))
+
+
+def tables_with(file: Any, *columns: str) -> dict[str, Any]:
+    """Return the tables that have these columns, by their paths."""
+    found = {}
+
+    def visit(group: Any, path: str, depth: int) -> None:
+        if "colnames" in group.attrs:
+            if all(name in group for name in ("id", *columns)):
+                found[path] = group
+        elif depth < 5:  # Links may form a loop.
+            for name in group:
+                if is_group(child := group.get(name)):
+                    visit(child, f"{path}/{name}", depth + 1)
+
+    for name in "units", "intervals", "processing", "analysis":
+        if is_group(group := file.get(name)):
+            visit(group, name, 1)
+    return found
+
+
+def table_named(tables: dict[str, Any], name: str) -> str | None:
+    """Return the path of the one table that a path, or the end of a path, stands for."""
+    name = name.strip("/")
+    for exact in name, f"intervals/{name}":
+        if exact in tables:
+            return exact
+    matches = [path for path in tables if f"/{path}".lower().endswith(f"/{name}".lower())]
+    return matches[0] if len(matches) == 1 else None
+
+
+def column_names(table: Any) -> list[str]:
+    """Return the names of a table's columns, in their order."""
+    return [name for name in map(plain, np.ravel(table.attrs["colnames"])) if name in table]
+
+
+def rows_of(table: Any, name: str) -> list[np.ndarray]:
+    """Return an array for each row of a column, which may be ragged."""
+    values, n_rows = values_of(table[name]), len(table["id"])
+    if f"{name}_index" in table:
+        ends = values_of(table[f"{name}_index"]).astype(np.int64)
+        whole = (np.diff(ends, prepend=0) >= 0).all() and ends[-1:].sum() == len(values)
+        if whole and len(ends) == n_rows:
+            return np.split(values, ends)[:-1]
+    elif len(values) == n_rows:
+        return list(values)
+    raise ValueError(
+        f"The column {name} of {table.name} does not fit its index or the table's {n_rows:,} "
+        "rows. Write the file again."
+    )
+
+
+def scalar_columns(table: Any) -> dict[str, list[Any]]:
+    """Return the columns that hold one text or number in each row."""
+    columns = {}
+    for name in column_names(table):
+        column = table[name]
+        if f"{name}_index" in table or getattr(column, "shape", None) != table["id"].shape:
+            continue
+        values = _plain_values(column)
+        if "elements" in column.attrs:  # EnumData holds places in a list of labels.
+            labels = dict(enumerate(_plain_values(table.file[column.attrs["elements"]])))
+            values = [labels.get(value, value) for value in values]
+        if all(isinstance(value, str | int | float) for value in values):
+            columns[name] = values
+    return columns
+
+
+def _plain_values(column: Any) -> list[Any]:
+    values = values_of(column)
+    if (column.dtype.metadata or {}).get("ref"):  # To an electrode group, say.
+        targets = [(column.file[each].name if each else None) or "" for each in values]
+        return [target.rpartition("/")[2] for target in targets]
+    return [plain(value) for value in values]

@@ -1,0 +1,87 @@
+"""The table of results in NWB's terms: for a file on disk, and for one that pynwb holds."""
+
+import uuid
+from typing import Any
+
+import numpy as np
+
+from .._base.extras import require
+from .._readers.hdf5 import attribute
+
+MODULE, RAGGED = "elephant_mur", "null_distribution"
+#: The columns that are no part of a unit's own record.
+ADDED = {
+    "unit": "The row of the Units table",
+    "qvalue": "The p-value, adjusted by Benjamini-Hochberg",
+    "significant": "Whether qvalue is at most alpha",
+    RAGGED: "The MUR of each surrogate, in nats/s",
+    "labels": "The train's name and scalar annotations, as JSON",
+    "population_seed": "The seed that reproduces the whole table",
+    "format_version": "The version of this table's layout",
+}
+_DESCRIPTIONS = ADDED | {
+    "mur": "The memory utilization rate, in nats/s",
+    "cmur": "The MUR less the median of the surrogates', in nats/s",
+    "threshold": "The MUR above which pvalue is at most alpha, in nats/s",
+    "firing_rate": "In 1/s",
+    "resolution": "The sampling step that intervals were dithered by, in s",
+}
+_ABOUT = "The memory utilization rate (MUR; arXiv:2408.15875), by elephant_mur"
+
+
+def add_with_h5py(
+    file: Any, name: str, units: Any, rows: list[int], columns: dict[str, Any]
+) -> None:
+    """Write the table alone. pynwb would also move the whole file to its own, newer schema."""
+    text = require("h5py", "nwb").string_dtype()
+    # Tables belonged to the core before NWB 2.1.
+    namespace = attribute(units["id"], "namespace") or "hdmf-common"
+
+    def typed(item: Any, kind: str, **attributes: Any) -> Any:
+        own = {"neurodata_type": kind, "namespace": namespace, "object_id": str(uuid.uuid4())}
+        item.attrs.update(own | attributes)
+        return item
+
+    def column(key: str, values: Any, kind: str = "VectorData", **attributes: Any) -> Any:
+        is_text = len(values) and isinstance(values[0], str)
+        dataset = table.create_dataset(key, data=np.array(values, text if is_text else None))
+        return typed(dataset, kind, description=_DESCRIPTIONS.get(key, key), **attributes)
+
+    processing = file.require_group("processing")
+    if MODULE not in processing:
+        module = processing.create_group(MODULE)
+        typed(module, "ProcessingModule", namespace="core", description=_ABOUT)
+    table = processing[MODULE].create_group(name)
+    typed(table, "DynamicTable", description=_ABOUT, colnames=np.array(["unit", *columns], text))
+    typed(table.create_dataset("id", data=np.arange(len(rows))), "ElementIdentifiers")
+    column("unit", rows, "DynamicTableRegion", table=units.ref)
+    for key, values in columns.items():
+        if key == RAGGED:
+            target = column(key, np.concatenate(values))
+            column(f"{key}_index", _ends(values), "VectorIndex", target=target.ref)
+        else:
+            column(key, values)
+
+
+def add_with_pynwb(
+    nwbfile: Any, name: str, units: Any, rows: list[int], columns: dict[str, Any]
+) -> None:
+    """Add the same table to an NWBFile."""
+    common = require("hdmf.common", "nwb")
+    made = [
+        common.DynamicTableRegion(name="unit", description=ADDED["unit"], data=rows, table=units)
+    ]
+    for key, values in columns.items():
+        data = np.concatenate(values) if key == RAGGED else values
+        made.append(common.VectorData(name=key, description=_DESCRIPTIONS.get(key, key), data=data))
+        if key == RAGGED:
+            index = common.VectorIndex(name=f"{key}_index", data=_ends(values), target=made[-1])
+            made.append(index)
+    table = common.DynamicTable(name=name, description=_ABOUT, columns=made)
+    if MODULE not in nwbfile.processing:
+        nwbfile.create_processing_module(MODULE, _ABOUT)
+    nwbfile.processing[MODULE].add(table)
+
+
+def _ends(rows: list[Any]) -> np.ndarray:
+    return np.cumsum([len(row) for row in rows], dtype=np.uint64)
