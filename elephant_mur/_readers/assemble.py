@@ -1,11 +1,15 @@
-"""The last step of every reader."""
+"""The last steps of every reader."""
 
-from collections.abc import Sequence
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import neo
 import numpy as np
 from numpy.typing import ArrayLike
+
+from .limits import check_units
 
 
 def make_trains(
@@ -16,10 +20,11 @@ def make_trains(
     limits: ArrayLike = (),
 ) -> list[neo.SpikeTrain]:
     """Return float64 trains with shared limits that span 0, every time and ``limits``."""
+    check_units(len(times))
     arrays = [np.asarray(each, float) for each in times]
-    finite = [each[np.isfinite(each)] for each in (*arrays, np.asarray(limits, float))]
-    t_start = min(each.min(initial=0.0) for each in finite)
-    t_stop = max(each.max(initial=0.0) for each in finite)
+    spanned = [*arrays, np.asarray(limits, float)]
+    t_start = min(each.min(initial=0.0, where=np.isfinite(each)) for each in spanned)
+    t_stop = max(each.max(initial=0.0, where=np.isfinite(each)) for each in spanned)
     trains = []
     for array, name, extra in zip(arrays, names, annotations, strict=True):
         # Neo would refuse an infinite time for the whole file. NaN fails that unit alone, later.
@@ -27,3 +32,51 @@ def make_trains(
         trains.append(neo.SpikeTrain(array, units=units, t_start=t_start, t_stop=t_stop, name=name))
         trains[-1].annotations.update(extra)
     return trains
+
+
+def by_unit(times: np.ndarray, ids: np.ndarray) -> dict[Any, np.ndarray]:
+    """Sort spikes by their unit, and keep each unit's in the order of the file."""
+    if len(times) != len(ids):
+        raise ValueError(
+            f"It has {len(times):,} spike times but {len(ids):,} cluster numbers. "
+            "Use the files of one sorting run."
+        )
+    order = ids.argsort(kind="stable")
+    ids = ids[order]
+    starts = np.flatnonzero(np.r_[True, ids[1:] != ids[:-1]][: len(ids)])
+    check_units(len(starts))
+    return dict(zip(ids[starts].tolist(), np.split(times[order], starts)[1:], strict=True))
+
+
+def in_segments(segments: Sequence[list[neo.SpikeTrain]]) -> list[neo.SpikeTrain]:
+    """Return the trains of several parts of a recording, held by the Segments of one Block."""
+    block = neo.Block()
+    for trains in segments:
+        block.segments.append(neo.Segment())
+        block.segments[-1].spiketrains.extend(trains)
+    return [train for trains in segments for train in trains]
+
+
+def describe(
+    trains: list[neo.SpikeTrain], used: str, left_out: Iterable[str] = ()
+) -> list[neo.SpikeTrain]:
+    """Say in each train's description what it was read from, and what was passed over."""
+    others = listed(left_out)
+    for train in trains:
+        train.description = f"{used}." + f" Left out: {others}." * bool(others)
+    return trains
+
+
+def listed(names: Iterable[Any], most: int = 20) -> str:
+    """Return names for a message, and count those that would make it too long."""
+    names = list(map(str, names))
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
+def doubt(message: str) -> None:
+    """Warn, from the line that called into the package."""
+    frame: Any = sys._getframe()
+    level, package = 1, __name__.partition(".")[0]
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(f"{package}."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

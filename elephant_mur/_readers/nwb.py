@@ -1,6 +1,7 @@
 """The Units table of an NWB file. Neo's NWBIO fails on many, and loses the units' ids."""
 
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -8,22 +9,78 @@ from typing import Any
 
 import neo
 import numpy as np
+import quantities as pq
 
 from .._base.extras import require
+from .._base.types import Floats
 from .._trains import epochs as _epochs
-from .assemble import make_trains
+from .assemble import describe, doubt, listed, make_trains
+from .hdf5 import values_of
+from .limits import check_units
+from .nwb_tables import (
+    column_names,
+    identifier_of,
+    opened_nwb,
+    rows_of,
+    scalar_columns,
+    table_named,
+    tables_with,
+)
+from .options import Options
+
+# Annotations that have a meaning here, and that a column of the same name must not take.
+_RESERVED = {"unit_id", "nwb_identifier", "nwb_table", "nwb_row"}
+_RESERVED |= {_epochs.VALID_STARTS, _epochs.VALID_STOPS, _epochs.GAP_STARTS, _epochs.GAP_STOPS}
+
+
+def read_nwb(path: Path, options: Options) -> list[neo.SpikeTrain]:
+    """Return a train for each unit. The table's ``resolution`` is too often wrong to be used."""
+    options.allow("NWB", "variable", unit="s")
+    with opened_nwb(path) as file:
+        tables = tables_with(file, "spike_times")
+        table = tables[where := _chosen(tables, options.variable)]
+        check_units(len(table["id"]))
+        ids, scalars = values_of(table["id"]).tolist(), scalar_columns(table)
+        scalars.pop("spike_times", None)
+        times = [np.ravel(row) for row in rows_of(table, "spike_times")]
+        observed, invalid = _observed(table), _invalid(file)
+        used = ["spike_times", *["obs_intervals"] * ("obs_intervals" in table), *scalars]
+        left_out = [name for name in column_names(table) if name not in used]
+        shared = {"nwb_identifier": identifier_of(file)}
+    if where != "units":
+        shared["nwb_table"] = where
+    if len(invalid):
+        used.append("invalid_times")
+
+    names, annotations, counts = [], [], Counter(ids)
+    for row, unit_id in enumerate(ids):
+        own = {f"nwb_{k}" if k in _RESERVED else k: values[row] for k, values in scalars.items()}
+        own |= {"unit_id": unit_id, **shared}
+        if counts[unit_id] > 1:
+            own["nwb_row"] = row
+        names.append(f"unit {unit_id}" + f" (row {row})" * (counts[unit_id] > 1))
+        annotations.append(own)
+    limits = np.concatenate([np.empty(0), *(each.ravel() for each in observed)])
+    trains = make_trains(times, "s", names, annotations, limits)
+    _annotate_observed(trains, observed, path)
+    if len(invalid):
+        gaps = _epochs.as_gap_annotations(invalid)
+        for train in trains:
+            train.annotate(**gaps)
+    others = [f"the table {name}" for name in tables if name != where]
+    return describe(trains, f"The table {where}: {', '.join(used)}", left_out + others)
 
 
 @contextmanager
-def opened(path: Path, mode: str = "r") -> Iterator[tuple[Any, Any]]:
-    """Yield an NWB file's reader and its contents."""
+def opened(path: Path) -> Iterator[tuple[Any, Any]]:
+    """Yield an NWB file's reader and its contents, as pynwb builds them. It is only read."""
     pynwb = require("pynwb", "nwb")
     path.stat()
     with ExitStack() as stack:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # Of old schemas, in parts that we do not use.
-                io = stack.enter_context(pynwb.NWBHDF5IO(str(path), mode, load_namespaces=True))
+                io = stack.enter_context(pynwb.NWBHDF5IO(str(path), "r", load_namespaces=True))
                 contents = io.read()
         except Exception as error:
             detail = str(error)[-200:]
@@ -33,60 +90,57 @@ def opened(path: Path, mode: str = "r") -> Iterator[tuple[Any, Any]]:
         yield io, contents
 
 
-def read_nwb(path: Path) -> list[neo.SpikeTrain]:
-    """Return a train for each unit. The table's ``resolution`` is too often wrong to be used."""
-    with opened(path) as (_, nwbfile):
-        table = nwbfile.units
-        if table is None or "spike_times" not in table.colnames:
-            raise ValueError("It has no Units table with spike times. Sort its spikes first.")
-        ids, scalars = np.asarray(table.id.data[:]).tolist(), _scalar_columns(table)
-        invalid = np.empty((0, 2))
-        if nwbfile.invalid_times is not None:
-            edges = [nwbfile.invalid_times[name].data[:] for name in ("start_time", "stop_time")]
-            invalid = _epochs.union(np.column_stack(edges).astype(float))
-        times = [np.asarray(table["spike_times"][row]).ravel() for row in range(len(ids))]
-        observed = [_observed(table, row) for row in range(len(ids))]
-        identifier = str(nwbfile.identifier)
+def _chosen(tables: dict[str, Any], variable: Any) -> str:
+    if not tables:
+        raise ValueError("It has no Units table with spike times. Sort its spikes first.")
+    if variable is None:
+        where = "units" if "units" in tables else next(iter(tables)) if len(tables) == 1 else None
+    else:
+        where = table_named(tables, variable) if isinstance(variable, str) else None
+    if where is None:
+        raise ValueError(f"Name one of its tables of units with variable=: {listed(tables)}.")
+    return where
 
-    annotations = [
-        {name: values[row] for name, values in scalars.items()}
-        | {"unit_id": unit_id, "nwb_identifier": identifier}
-        for row, unit_id in enumerate(ids)
-    ]
-    limits = np.concatenate([np.empty(0), *(each.ravel() for each in observed if each is not None)])
-    trains = make_trains(times, "s", [f"unit {each}" for each in ids], annotations, limits)
+
+def _observed(table: Any) -> list[Floats]:
+    if "obs_intervals" not in table:
+        return [np.empty((0, 2))] * len(table["id"])
+    rows = [np.asarray(row, float).ravel() for row in rows_of(table, "obs_intervals")]
+    # A start with no stop is one more fault of that unit alone.
+    return [np.r_[row, [np.nan] * (len(row) % 2)].reshape(-1, 2) for row in rows]
+
+
+def _invalid(file: Any) -> Floats:
+    if (table := file.get("intervals/invalid_times")) is None or "start_time" not in table:
+        return np.empty((0, 2))
+    edges = np.column_stack([values_of(table[name]) for name in ("start_time", "stop_time")])
+    try:
+        return _epochs.gaps_from_argument(edges.astype(float) * pq.s)
+    except ValueError as error:
+        raise ValueError(f"In the table invalid_times, {error}") from error
+
+
+def _annotate_observed(trains: list[neo.SpikeTrain], observed: list[Floats], path: Path) -> None:
+    faulty, missed = [], []
     for train, epochs in zip(trains, observed, strict=True):
-        if epochs is not None or len(invalid):
-            whole = np.array([[train.t_start, train.t_stop]], float)
-            valid = _epochs.intersection(
-                whole if epochs is None else epochs, _epochs.complement(invalid)
-            )
-            train.annotate(**_epochs.as_annotations(valid))
-    return trains
-
-
-def _observed(table: Any, row: int) -> Any:
-    if "obs_intervals" not in table.colnames:
-        return None
-    epochs = np.asarray(table["obs_intervals"][row], float).reshape(-1, 2)
-    return _epochs.union(epochs) if len(epochs) else None
-
-
-def _scalar_columns(table: Any) -> dict[str, list[Any]]:
-    columns = {}
-    for name in table.colnames:
-        column = table[name]
-        is_ragged = hasattr(column, "target")
-        if is_ragged or len(getattr(column.data, "shape", ())) > 1:
+        if not len(epochs):
             continue
-        values = [_plain(value) for value in column.data[:]]
-        if all(isinstance(value, str | int | float) for value in values):
-            columns[f"nwb_{name}" if name in ("unit_id", "nwb_identifier") else name] = values
-    return columns
-
-
-def _plain(value: Any) -> Any:
-    value = value.item() if isinstance(value, np.generic) else value
-    if isinstance(value, bytes):
-        return value.decode(errors="backslashreplace")
-    return getattr(value, "name", value)  # An electrode group, say.
+        try:
+            epochs = _epochs.union(epochs)
+        except ValueError:  # Kept as they are, they fail this unit when it is analysed.
+            faulty.append(train.name)
+        else:
+            inside = epochs.ravel().searchsorted(train.magnitude, "right") % 2
+            if len(train) > 10 and inside.mean() < 0.1:
+                missed.append(train.name)
+        train.annotate(**_epochs.as_annotations(epochs))
+    if faulty:
+        doubt(
+            f"{path}: the obs_intervals of {listed(faulty)} are not finite, or end before they "
+            "start. Such a unit gives NaN until its valid_starts and valid_stops are mended."
+        )
+    if missed:
+        doubt(
+            f"{path}: nine in ten spikes of {listed(missed)} lie outside the obs_intervals, and "
+            "will not be analysed. The two may be on different clocks."
+        )

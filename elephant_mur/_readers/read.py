@@ -1,23 +1,19 @@
 """One reader for all formats."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import neo
 import quantities as pq
 
 from .._base.checks import one_of
-from .neo_formats import read_with_neo, readers_for
-from .nwb import read_nwb
-from .phy import load_array, read_phy
-from .scale import check_scale, scaled_trains
+from .formats import reader_for
+from .options import Options, UnusedOptions
+from .scale import check_scale
 from .text.layout import LAYOUTS
-from .text.read import read_text_file
-from .wfdb_annotations import is_wfdb, read_wfdb
-from .workbook import read_workbook
-
-_TEXT = {"", ".txt", ".csv", ".tsv", ".dat", ".asc", ".gdf", ".spk", ".hrm", ".gz", ".bz2", ".xz"}
 
 
 def read_spiketrains(
@@ -26,7 +22,7 @@ def read_spiketrains(
     units: str | pq.Quantity | None = None,
     sampling_rate: pq.Quantity | float | None = None,
     intervals: bool = False,
-    variable: str | None = None,
+    variable: str | Sequence[str] | None = None,
     layout: str | None = None,
     time_column: int | str | None = None,
     unit_column: int | str | Sequence[int | str] | None = None,
@@ -34,27 +30,33 @@ def read_spiketrains(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> list[neo.SpikeTrain]:
-    """Read spike or beat times from NWB, a Kilosort or Phy folder, text, .npy or a format of Neo's.
+    """Read spike or beat times from a file, or from a spike sorter's folder.
 
-    A unit of time comes from the file or from the caller, and is never guessed. Where a text
-    file is ambiguous, the error names the line and the option that settles it.
+    It reads NWB, MATLAB, HDF5, NumPy's files, text, workbooks, WFDB annotations, the folders of
+    Kilosort, Phy, ALF and NeuroScope, and the formats of Neo.
+
+    A unit of time comes from the file or from the caller, and is never guessed. Where a file is
+    ambiguous, the error names the option that settles it. An option that cannot apply to the
+    file is an error.
 
     Parameters
     ----------
     path : path
         A file or folder. Text may be packed with gzip, bzip2 or xz.
     units : str or pq.Quantity, optional
-        Of the numbers in a text or .npy file: ``"s"``, ``"ms"``, ``"us"``, ``"ns"`` or ``"min"``.
+        Of numbers whose unit is not stated: ``"s"``, ``"ms"``, ``"us"``, ``"ns"`` or ``"min"``.
     sampling_rate : pq.Quantity or float, optional
         If the numbers are sample indices. A plain number is in Hz.
     intervals : bool
         The numbers are RR or inter-spike intervals. A header that says so is enough.
-    variable : str, optional
-        The sheet of a workbook.
+    variable : str or list of str, optional
+        Which variables of a MATLAB, HDF5 or .npz file hold the times, as in ``"data.spikes"``,
+        ``"data/spikes"`` or ``"unit_*"``; or a workbook's sheet; or a table of units in NWB.
     layout : {"events", "columns", "rows"}, optional
         A spike on each line, a unit in each column, or a unit on each line.
     time_column, unit_column : int or str, optional
-        For a spike on each line: a column's name, or its number from 0.
+        For a spike on each line: a column's name, or its number from 0. ``unit_column`` may be
+        a list of those that together tell the units apart.
     header : bool, optional
         Whether the first line names the columns.
     decimal : {".", ","}, optional
@@ -66,73 +68,48 @@ def read_spiketrains(
     -------
     list of neo.SpikeTrain
         With ``name``, ``file_origin`` and, where the file has them, ``unit_id`` and other
-        annotations. An NWB unit's observed periods are in ``valid_starts`` and ``valid_stops``,
+        annotations. ``description`` says what was used and what was left out. Observed periods are
+        in ``valid_starts`` and ``valid_stops``, and gaps in ``gap_starts`` and ``gap_stops``,
         which every analysis honours.
     """
-    if not isinstance(path, str | PathLike):
-        raise TypeError(f"path must be the name of a file or folder, not {type(path).__name__}.")
-    path, scale = Path(path).expanduser(), check_scale(units, sampling_rate, intervals)
+    scale = check_scale(units, sampling_rate, intervals)
     for name, value, choices in ("layout", layout, LAYOUTS), ("decimal", decimal, (".", ",")):
         if value is not None:
             one_of(name, value, choices)
-    if not path.exists():
-        raise FileNotFoundError(f"{path} does not exist.")
-    try:
-        kind = _kind_of(path)
-        if kind == "text":
-            trains = read_text_file(
-                path,
-                scale,
-                layout=layout,
-                time_column=time_column,
-                unit_column=unit_column,
-                header=header,
-                decimal=decimal,
-                encoding=encoding,
-            )
-        elif kind == "workbook":
-            trains = read_workbook(
-                path,
-                scale,
-                variable=variable,
-                layout=layout,
-                time_column=time_column,
-                unit_column=unit_column,
-                header=header,
-                decimal=decimal,
-            )
-        elif kind == "wfdb":
-            trains = read_wfdb(path, scale)
-        elif kind == "array":
-            trains = scaled_trains([load_array(path).astype(float)], scale, None, [path.stem], [{}])
-        elif intervals:
-            raise ValueError("This format holds times. Leave out intervals=True.")
-        elif kind == "phy":
-            trains = read_phy(path if path.is_dir() else path.parent, scale.sampling_rate)
-        else:
-            trains = read_nwb(path) if kind == "nwb" else read_with_neo(path)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from error
+    options = Options(
+        scale, _checked(variable), layout, time_column, unit_column, header, decimal, encoding
+    )
+    path = existing(path)
+    with naming(path):
+        trains = reader_for(path)(path, options)
     for train in trains:
         train.file_origin = str(path)
     return trains
 
 
-def _kind_of(path: Path) -> str:
-    if path.is_dir():
-        return "phy" if (path / "spike_times.npy").exists() else "neo"
-    sorted_here = any((path.parent / f"spike_{n}.npy").exists() for n in ("clusters", "templates"))
-    if sorted_here and path.name in ("params.py", "spike_times.npy", "spike_clusters.npy"):
-        return "phy"
-    suffix = path.suffix.lower()
-    if suffix in (".pkl", ".pickle"):
-        raise ValueError(
-            "Unpickling runs code. If you trust the file, use neo.io.PickleIO yourself."
-        )
-    if suffix in (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"):
-        return "workbook"
-    if is_wfdb(path):
-        return "wfdb"
-    if suffix in (".nwb", ".npy"):
-        return "nwb" if suffix == ".nwb" else "array"
-    return "text" if suffix in _TEXT or not readers_for(path) else "neo"
+def existing(path: Any) -> Path:
+    """Return the path of a file or folder that is there."""
+    if not isinstance(path, str | PathLike):
+        raise TypeError(f"path must be the name of a file or folder, not {type(path).__name__}.")
+    if not (found := Path(path).expanduser()).exists():
+        raise FileNotFoundError(f"{found} does not exist.")
+    return found
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Put the path in front of what a reader says is wrong."""
+    try:
+        yield
+    except UnusedOptions as error:
+        raise UnusedOptions(f"{path}: {error}", error.names) from None
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from error
+
+
+def _checked(variable: Any) -> str | list[str] | None:
+    if variable is None or isinstance(variable, str):
+        return variable
+    if not (isinstance(variable, list | tuple) and {type(each) for each in variable} == {str}):
+        raise TypeError(f"variable must be a name or a list of names, not {variable!r}.")
+    return variable[0] if len(variable) == 1 else list(variable)

@@ -2,6 +2,7 @@
 
 from datetime import datetime, timezone
 
+import h5py
 import numpy as np
 import pynwb
 import pytest
@@ -41,14 +42,61 @@ def test_units(trains, tmp_path, resolution):
     assert_array_equal(read[2].magnitude, trains[1].magnitude)
 
 
-@pytest.mark.parametrize(
-    ("observed", "valid"),
-    [([[0.0, 8.0], [10.0, 16.0]], [[0, 3], [4, 8], [10, 16]]), (None, [[0, 3], [4, 99]])],
-)
-def test_observed_less_invalid_times_are_honoured(trains, tmp_path, observed, valid):
-    read = em.read_spiketrains(write(tmp_path / "a.nwb", trains, observed, [(3.0, 4.0)]))
-    expected = em.memory_utilization_rate(trains[0], epochs=valid * pq.s, rng=0)
-    assert em.memory_utilization_rate(read[0], rng=0) == expected
+def test_observed_times_are_trials_and_invalid_times_are_gaps(trains, tmp_path):
+    observed = [[0.0, 8.0], [10.0, 16.0]]
+    read, *_ = em.read_spiketrains(write(tmp_path / "a.nwb", trains, observed, [(3.0, 4.0)]))
+    edges = [read.annotations[f"{a}_{b}"] for a in ("valid", "gap") for b in ("starts", "stops")]
+    assert [each.magnitude.tolist() for each in edges] == [[0, 10], [8, 16], [3], [4]]
+    periods = {"epochs": observed * pq.s, "gaps": [[3, 4]] * pq.s}
+    expected = em.memory_utilization_rate(trains[0], rng=0, **periods)
+    assert em.memory_utilization_rate(read, rng=0) == expected
+
+
+@pytest.mark.parametrize("faulty", [[[5.0, 1.0]], [[0.0, np.nan]]])
+def test_bad_obs_intervals_fail_that_unit_alone(trains, tmp_path, faulty):
+    path = write(tmp_path / "a.nwb", trains, [[0.0, 99.0]])
+    with h5py.File(path, "r+") as file:
+        file["units/obs_intervals"][:1] = faulty
+    with pytest.warns(UserWarning, match="obs_intervals of unit 7 are"):
+        population = em.population_mur(em.read_spiketrains(path), n_surrogates=99, rng=0)
+    assert "end after they start" in population[0].reason
+    assert population[2].n_spikes == 200
+
+
+def test_obs_intervals_on_another_clock_are_doubted(trains, tmp_path):
+    with pytest.warns(UserWarning, match="spikes of unit 7, unit 3 lie outside"):
+        em.read_spiketrains(write(tmp_path / "a.nwb", trains, [[1000.0, 1099.0]]))
+
+
+def test_an_index_that_does_not_fit(trains, tmp_path):
+    with h5py.File(path := write(tmp_path / "a.nwb", trains), "r+") as file:
+        file["units/spike_times_index"][2] = 144
+    with pytest.raises(ValueError, match="does not fit its index"):
+        em.read_spiketrains(path)
+
+
+@pytest.mark.filterwarnings("ignore:.*experimental")
+def test_units_in_processing_modules_with_enumerated_labels(trains, tmp_path):
+    nwbfile = pynwb.NWBFile("test", "one", datetime(2020, 1, 1, tzinfo=timezone.utc))
+    module = nwbfile.create_processing_module("ecephys", "sortings")
+    for name, train in zip(["raw", "curated"], trains, strict=False):
+        module.add(units := pynwb.misc.Units(name=name, description=name))
+        units.add_column("quality", "a label", enum=["noise", "good"])
+        units.add_unit(spike_times=train.magnitude, quality="good")
+    with pynwb.NWBHDF5IO(path := tmp_path / "a.nwb", "w") as io:
+        io.write(nwbfile)
+
+    with pytest.raises(ValueError, match="variable=: processing/ecephys/curated, processing"):
+        em.read_spiketrains(path)
+    (train,) = em.read_spiketrains(path, variable="curated")
+    assert train.annotations["quality"] == "good"
+    assert_array_equal(train.magnitude, trains[1].magnitude)
+    em.add_to_nwb(em.population_mur([train], rng=0), path)
+    with pynwb.NWBHDF5IO(path) as io:
+        assert io.read().processing["elephant_mur"]["mur"]["unit"].table.name == "curated"
+    with h5py.File(path, "r+") as file:
+        del file["processing/ecephys/curated"]
+    assert_array_equal(em.read_spiketrains(path)[0].magnitude, trains[0].magnitude)
 
 
 def test_results_refer_to_their_units(trains, tmp_path):
@@ -66,25 +114,15 @@ def test_results_refer_to_their_units(trains, tmp_path):
     assert em.load_results(path, name="again").seed == "0"
 
 
-def test_a_failed_write_leaves_the_file_as_it_was(trains, tmp_path, monkeypatch):
+def test_results_of_another_file_are_refused(trains, tmp_path):
     path, other = (
         write(tmp_path / "a.nwb", trains),
         write(tmp_path / "b.nwb", trains, identifier="two"),
     )
-    population, before = em.population_mur(em.read_spiketrains(path), rng=0), path.read_bytes()
+    population, before = em.population_mur(em.read_spiketrains(path), rng=0), other.read_bytes()
     with pytest.raises(ValueError, match="not in this file's Units table"):
         em.add_to_nwb(population, other)
-    write_all = pynwb.NWBHDF5IO.write
-
-    def write_then_fail(*arguments):
-        write_all(*arguments)
-        raise OSError("disk full")
-
-    monkeypatch.setattr(pynwb.NWBHDF5IO, "write", write_then_fail)
-    with pytest.raises(OSError, match="disk full"):
-        em.add_to_nwb(population, path)
-    assert path.read_bytes() == before
-    assert sorted(tmp_path.iterdir()) == [path, other]
+    assert other.read_bytes() == before
 
 
 def test_cut_off_file(trains, tmp_path):

@@ -1,0 +1,150 @@
+"""Which format a path is in, and the function that reads it."""
+
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+
+import neo
+
+from .assemble import listed
+from .hdf5 import SIGNATURE, attribute, opened
+from .neo_formats import read_with_neo, readers_for
+from .nwb import read_nwb
+from .options import COLUMNS, SCALE, Options
+from .sorters.alf import is_alf, read_alf
+from .sorters.neuroscope import is_neuroscope, read_neuroscope
+from .sorters.phy import is_phy, read_phy
+from .text.read import read_text_file
+from .variables.files import hdf5_tree, npy_node, npz_tree
+from .variables.matlab import matlab_tree
+from .variables.plain import read_array
+from .variables.read import read_variables
+from .variables.tree import is_numbers
+from .wfdb_annotations import is_wfdb, read_wfdb
+from .workbook import read_workbook
+
+Trains = list[neo.SpikeTrain]
+Reader = Callable[[Path, Options], Trains]
+
+_TEXT = {"", ".txt", ".csv", ".tsv", ".dat", ".asc", ".gdf", ".spk", ".hrm", ".gz", ".bz2", ".xz"}
+_WORKBOOKS = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
+_SORTERS = (is_phy, read_phy), (is_alf, read_alf), (is_neuroscope, read_neuroscope)
+_NOT_READ = {
+    ".pkl .pickle": "Unpickling runs code. If you trust the file, use neo.io.PickleIO yourself.",
+    ".fit": "Garmin's FIT is not read. Export its RR intervals as text, as fitdecode can.",
+    ".acq": "BIOPAC's files are not read. Find the beats in AcqKnowledge, and export them as text.",
+    ".kwik .kwx .kwd": "Klusta's .kwik is not read. Open it with SpikeInterface's read_klusta, "
+    "and pass the Sorting to population_mur.",
+    ".nex5": "NeuroExplorer's .nex5 is not read. Save it as .nex, or export the times as text.",
+    ".pdf": "A report, such as that of Kubios, holds no beats. Export the RR intervals as text.",
+    ".zarr": "Zarr is not read. Export NWB as HDF5, or pass SpikeInterface's Sorting to "
+    "population_mur.",
+    ".parquet .pqt .feather": "Parquet and Feather are not read. Save the table as CSV.",
+    ".rds .rdata .rda": "R's files are not read. Save the table with write.csv.",
+    ".zip .7z .rar .tar .tgz": "It is an archive. Unpack it, and name a file or folder in it.",
+}
+
+
+def reader_for(path: Path) -> Reader:
+    """Return the reader for a file or folder, or say what to do about one that is not read."""
+    suffix = path.suffix.lower()
+    for endings, way_out in _NOT_READ.items():
+        if suffix in endings.split() and (suffix == ".zarr" or not path.is_dir()):
+            raise ValueError(way_out)
+    for fits, reader in _SORTERS:
+        if fits(path):
+            return reader
+    if path.is_dir():
+        return _read_folder
+    if is_nwb(path):
+        return read_nwb
+    head = _head(path)
+    if (head.startswith(b"MATLAB") and suffix not in _TEXT) or (suffix == ".mat" and b"\0" in head):
+        return _read_matlab
+    if suffix in (".h5", ".hdf5") or (head.startswith(SIGNATURE) and suffix != ".nix"):
+        return _read_hdf5
+    if suffix in (".npy", ".npz"):
+        return _read_npy if suffix == ".npy" else _read_npz
+    if suffix in _WORKBOOKS:
+        return _read_workbook
+    if is_wfdb(path):
+        return _read_wfdb
+    # MATLAB's save -ascii writes text under any name.
+    return _read_text if suffix in {*_TEXT, ".mat"} or not readers_for(path) else read_with_neo
+
+
+def is_nwb(path: Path) -> bool:
+    """Whether a file is NWB, by its name or by what it says of itself."""
+    if path.suffix.lower() == ".nwb":
+        return True
+    if not _head(path).startswith(SIGNATURE):
+        return False
+    with opened(path) as file:
+        return attribute(file, "neurodata_type") == "NWBFile"
+
+
+def _head(path: Path) -> bytes:
+    if not path.is_file():  # A pipe can be read only once.
+        return b""
+    with path.open("rb") as file:
+        return file.read(256)
+
+
+def _read_folder(path: Path, options: Options) -> Trains:
+    try:
+        return read_with_neo(path, options)
+    except ValueError:
+        folders = [each for depth in ("*/", "*/*/", "*/*/*/") for each in sorted(path.glob(depth))]
+        found = [f for f in folders if f.is_dir() and any(fits(f) for fits, _ in _SORTERS)]
+        if not found:
+            raise
+    raise ValueError(f"Its sorted spikes are further down. Name any of: {listed(found)}.")
+
+
+def _read_text(path: Path, options: Options) -> Trains:
+    options.allow("text", *SCALE, *COLUMNS, "decimal", "encoding")
+    return read_text_file(path, options.scale, **options.only(*COLUMNS, "decimal", "encoding"))
+
+
+def _read_workbook(path: Path, options: Options) -> Trains:
+    options.allow("a workbook", *SCALE, *COLUMNS, "variable", "decimal")
+    if not isinstance(options.variable, str | None):
+        raise ValueError("variable= must name one sheet.")
+    return read_workbook(path, options.scale, **options.only(*COLUMNS, "variable", "decimal"))
+
+
+def _read_wfdb(path: Path, options: Options) -> Trains:
+    options.allow("WFDB annotations", "sampling_rate", unit="s")
+    return read_wfdb(path, options.scale._replace(units=None))
+
+
+def _read_matlab(path: Path, options: Options) -> Trains:
+    with matlab_tree(path) as tree:
+        by_neo = isinstance(block := tree.get("block"), dict) and "segments" in block
+        if not by_neo or options.variable is not None:
+            return read_variables(tree, options)
+    return read_with_neo(path, options, [neo.io.NeoMatlabIO])
+
+
+def _read_hdf5(path: Path, options: Options) -> Trains:
+    with opened(path) as file:
+        is_nix = attribute(file, "format") == "nix"
+        is_mearec = "spiketrains" in file and "recordings" in file and find_spec("MEArec")
+    if (is_nix or is_mearec) and options.variable is None:
+        return read_with_neo(path, options, [neo.io.NixIO if is_nix else neo.io.MEArecIO])
+    with hdf5_tree(path) as tree:
+        return read_variables(tree, options)
+
+
+def _read_npz(path: Path, options: Options) -> Trains:
+    with npz_tree(path) as tree:
+        return read_variables(tree, options)
+
+
+def _read_npy(path: Path, options: Options) -> Trains:
+    if isinstance(node := npy_node(path), dict):
+        return read_variables(node, options)
+    if not is_numbers(node):
+        raise ValueError("It is not an array of numbers with one or two axes.")
+    options.allow("one array", *SCALE, *COLUMNS)
+    return read_array(node, path.stem, "", None, options)

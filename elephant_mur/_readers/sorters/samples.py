@@ -1,0 +1,60 @@
+"""Sample indices, and the rate that turns them into times."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..assemble import doubt
+
+_WRAP = 2**32
+
+
+def agreed_rate(stated: float, given: float | None, source: str) -> float:
+    """Return the sampling rate that a file states, or else the caller's."""
+    if not 0 < stated < np.inf:
+        if given is None:
+            raise ValueError(f"No {source} states the sampling rate. Give sampling_rate=.")
+        return given
+    if given is not None and not np.isclose(given, stated, rtol=1e-9):
+        raise ValueError(
+            f"{source} states a rate of {stated:.10g} Hz, not {given:.10g}. "
+            "Leave out sampling_rate=, or correct the file."
+        )
+    return stated
+
+
+def whole_numbers(values: np.ndarray, name: str) -> np.ndarray:
+    """Return sample indices or cluster numbers as int64."""
+    if values.dtype.kind == "f" and not (np.isfinite(values) & (values == np.rint(values))).all():
+        raise ValueError(f"{name} must hold whole numbers, as spike sorters write them.")
+    return values.astype(np.int64, copy=False)
+
+
+def unwrapped(samples: np.ndarray, clusters: np.ndarray, path: Path) -> np.ndarray:
+    """Undo the overflow of a counter of 32 bits, which at 30 kHz comes after 19.9 hours."""
+    if len(samples) < 2 or samples.min() < -_WRAP // 2 or samples.max() >= _WRAP:
+        return samples
+    for top in _WRAP // 2 - 1, _WRAP - 1:
+        if (n := np.count_nonzero(samples == top)) > 2:
+            raise ValueError(
+                f"{n:,} times in {path.name} are {top:,}, where 32 bits overflow, so the true "
+                "ones are lost. Export them again with 64 bits."
+            )
+    signed = samples.min() < -_WRAP // 4  # Sorters do give a few small negative indices.
+    steps = np.diff(samples)
+    wraps = steps < -0.9 * _WRAP
+    if not (signed or wraps.any()):
+        return samples
+    # Where the clusters are listed one after another, the time also goes back with each.
+    by_cluster = 0 < np.count_nonzero(np.diff(clusters)) < len(np.unique(clusters))
+    if wraps.any() and not (by_cluster or (steps[~wraps] < -_WRAP // 100).any()):
+        mended = samples + _WRAP * np.r_[0, wraps.cumsum()]
+    elif signed:
+        mended = samples % _WRAP
+    else:
+        return samples
+    doubt(
+        f"{path}: the sample indices overflow 32 bits, and 2**32 was added after each overflow. "
+        f"The last is then {mended.max():,}; check that against the recording's length."
+    )
+    return mended

@@ -1,0 +1,1 @@
+"""Files of named arrays: MATLAB, HDF5 and NumPy. Each becomes a tree, which is then searched."""

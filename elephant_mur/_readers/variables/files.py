@@ -1,0 +1,102 @@
+"""From HDF5, .npz and .npy files to trees."""
+
+import math
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from ..hdf5 import attribute, is_group, opened, weight
+from ..limits import MAX_UNITS
+from .tree import Array, array_or_table
+
+_MAX_DEPTH = 30
+_DAMAGE = ValueError, EOFError, zipfile.BadZipFile, zlib.error
+
+
+@contextmanager
+def hdf5_tree(path: Path) -> Iterator[dict[str, Any]]:
+    """Yield an HDF5 file's groups and datasets."""
+    admit = node_counter()
+
+    def node(item: Any, above: tuple[Any, ...]) -> Any:
+        admit(len(above))
+        if not is_group(item):
+            if not hasattr(item, "shape"):  # A broken link, or a named type.
+                return None
+            shape = (0,) if item.shape is None else item.shape
+            unit = attribute(item, "units") or attribute(item, "unit")
+            fetch = partial(item.__getitem__, ()) if math.prod(shape) else partial(np.empty, 0)
+            return array_or_table(shape, item.dtype, fetch, weight(item), unit)
+        if item in above:
+            return None
+        return {name: node(item.get(name), (*above, item)) for name in item}
+
+    with opened(path) as file:
+        yield node(file, ())
+
+
+@contextmanager
+def npz_tree(path: Path) -> Iterator[dict[str, Any]]:
+    """Yield the arrays of a .npz file, never unpickling any."""
+    try:
+        archive = zipfile.ZipFile(path)
+    except zipfile.BadZipFile as error:
+        raise ValueError(f"It is cut off, or is not a .npz file ({error}).") from error
+    with archive:
+        names = [name for name in archive.namelist() if name.endswith(".npy")]
+        yield {name[:-4]: _npy(partial(archive.open, name), name) for name in names}
+
+
+def npy_node(path: Path) -> Any:
+    """Return the array of a .npy file, never unpickling it."""
+    return _npy(lambda: path.open("rb"), path.name)
+
+
+def load_vector(path: Path) -> np.ndarray:
+    """Return the one row or column of numbers in a .npy file."""
+    node = npy_node(path)
+    if not isinstance(node, Array) or node.kind not in "iuf" or node.ndim > 1:
+        raise ValueError(f"{path.name} must hold one row or column of numbers.")
+    return node.load(path.name)
+
+
+def node_counter() -> Callable[[int], None]:
+    """Return a function to call with each node's depth. Links can make a small file endless."""
+    counter = count()
+
+    def admit(depth: int) -> None:
+        if next(counter) > MAX_UNITS or depth > _MAX_DEPTH:
+            raise ValueError(
+                f"It holds more than {MAX_UNITS:,} variables, or nests them more than "
+                f"{_MAX_DEPTH} deep. Save the spike times in a file of their own."
+            )
+
+    return admit
+
+
+def _npy(open_file: Callable[[], IO[bytes]], name: str) -> Any:
+    def read(reader: Callable[[IO[bytes]], Any]) -> Any:
+        try:
+            with open_file() as file:
+                return reader(file)
+        except _DAMAGE as error:
+            raise ValueError(
+                f"{name} is cut off, or is not an array of numbers ({error})"
+            ) from error
+
+    shape, _, dtype = read(_header)
+    fetch = partial(read, partial(np.lib.format.read_array, allow_pickle=False))
+    return array_or_table(shape, dtype, fetch, math.prod(shape) * dtype.itemsize / 8)
+
+
+def _header(file: IO[bytes]) -> Any:
+    if np.lib.format.read_magic(file) == (1, 0):
+        return np.lib.format.read_array_header_1_0(file)
+    return np.lib.format.read_array_header_2_0(file)

@@ -1,0 +1,111 @@
+"""A file's variables as a tree: dicts for structs and groups, lists for cells, text and Arrays."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..hdf5 import plain
+from ..limits import check_values
+
+
+@dataclass(frozen=True, eq=False)
+class Array:
+    """An array that stays on disk until it is needed."""
+
+    shape: tuple[int, ...]
+    kind: str  # As in a NumPy dtype.
+    fetch: Callable[[], Any]
+    weight: float = 0  # How many values fetching it unpacks, if that is more than it has.
+    unit: str | None = None  # As an attribute states it.
+
+    @classmethod
+    def of(cls, values: Any) -> "Array":
+        """Wrap an array that is in memory already."""
+        return cls(values.shape, values.dtype.kind, lambda: values)
+
+    @property
+    def size(self) -> int:
+        """The number of values."""
+        return math.prod(self.shape)
+
+    @property
+    def ndim(self) -> int:
+        """The number of axes that are longer than 1."""
+        return sum(length > 1 for length in self.shape) if self.size else 0
+
+    def load(self, name: str = "A variable") -> np.ndarray:
+        """Return the values, as one row if they have no more axes."""
+        check_values(max(self.size, self.weight), name)
+        values = np.asarray(self.fetch())
+        return values.squeeze() if self.ndim > 1 else values.ravel()
+
+
+def array_or_table(
+    shape: tuple[int, ...], dtype: Any, fetch: Callable[[], Any], weight: float, unit: Any = None
+) -> Any:
+    """Return an Array, or for an array of records a dict with one for each field."""
+    if dtype.names is None:
+        return Array(shape, dtype.kind, fetch, weight, unit if isinstance(unit, str) else None)
+
+    def field(name: str) -> Array:
+        own = dtype[name]
+        return Array(shape + own.shape, own.base.kind, lambda: fetch()[name], weight)
+
+    return {name: field(name) for name in dtype.names}
+
+
+def is_numbers(node: Any) -> bool:
+    """Whether a node is a real vector or matrix."""
+    return isinstance(node, Array) and node.kind in "biuf" and node.ndim <= 2
+
+
+def is_vector(node: Any) -> bool:
+    """Whether a node is one row of real numbers, perhaps an empty one."""
+    return is_numbers(node) and node.ndim <= 1
+
+
+def children(node: Any, path: str) -> dict[str, Any]:
+    """Return what a node holds, by paths as MATLAB writes them."""
+    if isinstance(node, dict):
+        return {f"{path}.{name}" if path else name: child for name, child in node.items()}
+    if isinstance(node, list):
+        return {f"{path}{{{place}}}": child for place, child in enumerate(node, 1)}
+    return {}
+
+
+def walk(node: Any, path: str = "", above: tuple[Any, ...] = ()) -> Iterator[tuple[str, Any, Any]]:
+    """Yield the path of everything below a node, itself, and the paths and nodes above it."""
+    above = (*above, (path, node))
+    for own, child in children(node, path).items():
+        yield own, child, above
+        yield from walk(child, own, above)
+
+
+def vectors_of(nodes: list[Any], name: str) -> list[np.ndarray]:
+    """Load several vectors, unless they are too large together."""
+    if not all(map(is_vector, nodes)):
+        raise ValueError(f"{name} must hold a vector of numbers for each unit.")
+    check_values(sum(each.size for each in nodes), name)
+    return [each.load(name) for each in nodes]
+
+
+def scalars_in(node: Any, n: int) -> list[Any] | None:
+    """Return a node's texts or numbers, if it has exactly ``n``."""
+    if isinstance(node, str):
+        values = [node]
+    elif isinstance(node, Array) and node.size == n and node.ndim <= 1:
+        values = [plain(value) for value in node.load()]
+    elif isinstance(node, list) and len(node) == n:
+        values = [(scalars_in(each, 1) or [None])[0] for each in node]
+    else:
+        return None
+    whole = len(values) == n and all(isinstance(value, str | int | float) for value in values)
+    return values if whole else None
+
+
+def as_id(value: Any) -> Any:
+    """Return a whole number as an int. MATLAB keeps ids as floats."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
