@@ -16,6 +16,7 @@ _FLAGS = {
     "n_sample_times": "--sample-times",
     "n_jobs": "--jobs",
     "rng": "--seed",
+    "gaps": "--gap",
 }
 
 
@@ -25,6 +26,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser.parse_args(argv)
     if bool(arguments.files) == arguments.demo:
         parser.error("name at least one file, or else give --demo")
+    if arguments.list and (arguments.output or arguments.plot or arguments.checkpoint):
+        parser.error("--list writes nothing; leave out --output, --plot and --checkpoint")
+    if arguments.trials_units and not arguments.trials:
+        parser.error("--trials-units needs --trials")
 
     def say(kind: str, message: Any) -> None:
         print(f"{parser.prog}: {kind}: {_with_flags(str(message), arguments)}", file=sys.stderr)
@@ -51,11 +56,13 @@ def _with_flags(message: str, arguments: argparse.Namespace) -> str:
 
     def flag(match: re.Match[str]) -> str:
         name, value = match[1], match[2]
-        if name not in arguments:
+        if name not in arguments and name not in _FLAGS:
             return match[0]
         written = _FLAGS.get(name, "--" + name.replace("_", "-"))
         return written if value in (None, "True") else f"{written} {value}"
 
     message = message.replace("pass from_intervals(values) instead", "add --intervals")
+    message = message.replace("gaps=detect_artifacts(spiketrain)", "--drop-artifacts")
+    message = re.sub(r"pass elephant\.trials\.TrialsFromBlock\S+\)", "add --pool-segments", message)
     message = re.sub(r'\b([a-z_]+)(?:=("[^"]*"|\w[\w.]*\w|\w)?|(?= must ))', flag, message)
     return " ".join(message.split())

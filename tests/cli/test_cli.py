@@ -9,8 +9,8 @@ import quantities as pq
 from numpy.testing import assert_array_equal
 
 import elephant_mur as em
-from elephant_mur import _population
 from elephant_mur._cli import main
+from elephant_mur._inference import runner
 
 pytestmark = pytest.mark.filterwarnings("default::UserWarning")
 
@@ -36,6 +36,36 @@ def test_it_is_the_library(capsys):
     )
     assert_array_equal(em.load_results("out.json").cmur, expected.cmur)
     assert capsys.readouterr().out == f"{expected}\n"
+
+
+def test_gaps_and_the_newer_tests():
+    options = "--gap 3 4 --gap 8 9.5 --test omnibus --surrogates auto --method ksg --select 0"
+    assert main(f"spikes.csv {options} --seed 3 --jobs 1 -o out.json".split()) == 0
+    (expected,) = em.population_mur(
+        em.read_spiketrains("spikes.csv")[:1],
+        gaps=[[3, 4], [8, 9.5]] * pq.s,
+        test="omnibus",
+        n_surrogates="auto",
+        method="ksg",
+        rng=3,
+    )
+    assert em.load_results("out.json")[0].annotations == expected.annotations
+
+
+def test_artifacts_are_dropped_as_the_warning_says(rng, capsys):
+    times = rng.normal(0.85, 0.03, 300).cumsum()
+    times[10::20] -= 0.3
+    np.savetxt("beats.txt", times)
+    arguments = ["beats.txt", "--units", "s", "--seed", "0", "--gap", "50", "60", "--jobs", "1"]
+    assert main(arguments) == 0
+    assert "Cut them out with --drop-artifacts." in capsys.readouterr().err
+    assert main([*arguments, "--drop-artifacts", "-o", "out.json"]) == 0
+    assert not capsys.readouterr().err
+    gaps = [[50, 60]] * pq.s
+    found = em.detect_artifacts(times * pq.s, gaps=gaps)
+    trains = em.read_spiketrains("beats.txt", units="s")
+    expected = em.population_mur(trains, gaps=[gaps, found], rng=0)
+    assert_array_equal(em.load_results("out.json").cmur, expected.cmur)
 
 
 def test_demo(capsys):
@@ -66,7 +96,7 @@ def test_errors_are_one_line(capsys, tmp_path, arguments, message):
 
 
 def test_an_interrupted_run_resumes(monkeypatch, capsys, tmp_path):
-    analyse, run = _population._analyse, []
+    analyse, run = runner._work, []
 
     def interrupted_once(job):
         run.append(job.place)
@@ -74,7 +104,7 @@ def test_an_interrupted_run_resumes(monkeypatch, capsys, tmp_path):
             raise KeyboardInterrupt
         return analyse(job)
 
-    monkeypatch.setattr(_population, "_analyse", interrupted_once)
+    monkeypatch.setattr(runner, "_work", interrupted_once)
     arguments = ["spikes.csv", "--jobs", "1", "-o", "out.json"]
     assert main(arguments) == 130
     assert "same command" in capsys.readouterr().err

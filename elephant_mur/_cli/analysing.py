@@ -1,0 +1,64 @@
+"""The analysis's options, and the checkpoint that lets it be resumed."""
+
+import tempfile
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from .given import given_options
+from .values import quantity
+
+_ANALYSIS = (
+    "method history_length n_neighbors n_sample_times n_surrogates surrogate test alpha rng n_jobs"
+)
+
+
+def analysis_options(arguments: Namespace) -> dict[str, Any]:
+    """Return the keyword arguments for the estimator and its test."""
+    options = {name: getattr(arguments, name) for name in _ANALYSIS.split()}
+    words, resolution = {"auto": "auto", "none": None}, arguments.resolution.lower()
+    dt = arguments.dt and quantity("--dt", arguments.dt, "15ms")
+    options |= given_options(arguments, quantity)
+    return options | {
+        "resolution": words[resolution]
+        if resolution in words
+        else quantity("--resolution", resolution, "4ms"),
+        "surrogate_kwargs": {"block_size": arguments.block_size, "dt": dt},
+    }
+
+
+@contextmanager
+def resumable(arguments: Namespace) -> Iterator[Path]:
+    """Yield the checkpoint's path. One that the user did not name goes when the block succeeds."""
+    checkpoint = _checkpoint(arguments)
+    try:
+        yield checkpoint
+    except KeyboardInterrupt:
+        flag = (
+            "" if arguments.output or arguments.checkpoint else f" with --checkpoint {checkpoint}"
+        )
+        raise KeyboardInterrupt(
+            f"The finished units are kept in {checkpoint}. Run the same command{flag} to resume."
+        ) from None
+    except Exception:
+        if checkpoint.exists() and checkpoint.stat().st_size == 0:
+            checkpoint.unlink()
+        raise
+    if not arguments.checkpoint:
+        checkpoint.unlink()
+
+
+def _checkpoint(arguments: Namespace) -> Path:
+    path = arguments.checkpoint or (arguments.output and Path(f"{arguments.output}.partial"))
+    if arguments.resume and not (path and path.exists()):
+        raise ValueError(
+            "There is no run to resume. Give its --output or --checkpoint, or drop --resume."
+        )
+    if path:
+        return path
+    with tempfile.NamedTemporaryFile(
+        prefix="elephant-mur-", suffix=".partial", delete=False
+    ) as file:
+        return Path(file.name)
