@@ -73,7 +73,8 @@ def mur_confidence_interval(
     The standard error combines the spread of the spikes' shares among ten consecutive blocks
     with the spread of the surrogates. The firing rate is taken as observed: divide by
     ``result.firing_rate`` for bounds in nats per spike. The bounds do not allow for bias, and
-    lie too low on a few hundred strongly rhythmic intervals, such as heartbeats can be.
+    can lie a little low on a few hundred strongly rhythmic intervals, such as heartbeats. In
+    short trials they cannot hold their level, and a warning says so.
 
     Parameters
     ----------

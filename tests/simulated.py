@@ -76,3 +76,11 @@ def spoilt(intervals, kind, share, rng):
     elif kind == "extra":
         times = np.sort(np.r_[times, times[chosen] + parts(0.1, 0.9, chosen)])
     return as_train(np.delete(times, chosen) if kind == "missed" else times)
+
+
+def arch(rng, n, weight):
+    """Return intervals whose spread, and not whose mean, depends on the one before."""
+    values = [0.0]
+    for noise in rng.normal(size=n + 100):
+        values.append(noise * np.sqrt(1 - weight + weight * values[-1] ** 2))
+    return 0.1 * np.exp(0.3 * np.array(values[-n:]))

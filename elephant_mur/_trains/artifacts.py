@@ -20,12 +20,21 @@ def flagged(intervals: Intervals, threshold: float, window: int) -> Flags:
     The running median is a first guess. A deep, smooth swing strays far from it too, so the
     guess is bettered by a linear prediction from the intervals before.
     """
-    trials = np.split(intervals.values, intervals.trial_sizes.cumsum()[:-1])
-    medians = np.concatenate([_running_median(values, window) for values in trials])
+    medians = _medians(intervals, np.zeros(len(intervals.values), bool), window)
     flags = np.abs(intervals.values / medians - 1) > threshold
-    for _ in range(2):
+    for _ in range(2):  # Artefacts sway both guesses, so these are made again without them.
+        medians = _medians(intervals, flags, window)
         flags = _unexpected(intervals, medians, _slopes(intervals, medians, flags), threshold)
     return flags
+
+
+def _medians(intervals: Intervals, flags: Flags, window: int) -> Floats:
+    """Return the running median of the unflagged intervals of each trial, at every interval."""
+    medians = np.empty(len(flags))
+    for trial in np.split(np.arange(len(flags)), np.flatnonzero(intervals.places == 0))[1:]:
+        kept = trial if flags[trial].all() else trial[~flags[trial]]
+        medians[trial] = np.interp(trial, kept, _running_median(intervals.values[kept], window))
+    return medians
 
 
 def _slopes(intervals: Intervals, medians: Floats, flags: Flags) -> list[float]:
@@ -86,6 +95,6 @@ def artifact_notes(values: Floats) -> list[str]:
 
 
 def _running_median(values: Floats, window: int) -> Floats:
-    if 0 < len(values) <= window:
+    if len(values) <= window:
         return np.full(len(values), np.median(values))
     return median_filter(values, window, mode="mirror")

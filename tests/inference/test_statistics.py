@@ -21,6 +21,7 @@ def assert_calibrated(results):
 
 @pytest.mark.parametrize("method", ["kl", "ksg"])
 @pytest.mark.parametrize("in_trials", [False, True])
+@pytest.mark.filterwarnings("ignore:There are too few spikes for method")
 def test_memoryless_trains(method, in_trials, rng):
     results = []
     for kind in simulated.RENEWAL:

@@ -81,6 +81,7 @@ def test_dithering_is_what_saves_the_published_estimator(rng):
     assert given == em.memory_utilization_rate(train, rng=0)
 
 
+@pytest.mark.filterwarnings("ignore:There are too few spikes for method")
 def test_coarse_grid_warns(rng):
     with pytest.warns(UserWarning, match="rounding may pass for memory"):
         em.memory_utilization_rate(simulated.as_train(rng.normal(0.9, 0.004, 300).cumsum(), 128))
