@@ -223,6 +223,6 @@ def _added(train, drive, repeats):
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", ".*poorly known")
+    warnings.filterwarnings("ignore", ".*(poorly known|trials hold only)")
     parts = false_positives, false_positives_kl, false_positives_omnibus, memory, positive_memory
     run_chosen(__doc__, *parts, limits, cost, growth)

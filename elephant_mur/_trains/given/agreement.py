@@ -17,6 +17,14 @@ def blocks_of(weights: Floats) -> Integers:
     return np.minimum(middles * (N_BLOCKS / weights.sum()), N_BLOCKS - 1).astype(np.int64)
 
 
+def blocks_in_groups(groups: Integers, begins: np.ndarray) -> Integers:
+    """Return blocks that divide the occurrences of each group. ``begins`` marks a new one."""
+    owners = np.r_[groups[0], groups[begins]]
+    counts = np.bincount(owners)
+    places = owners.argsort(kind="stable").argsort() - (counts.cumsum() - counts)[owners]
+    return (places * N_BLOCKS // np.maximum(counts[owners], N_BLOCKS))[begins.cumsum()]
+
+
 def blocks_agree(patterns: Floats, standard_errors: float = 3.0) -> bool:
     """Whether the blocks' patterns are more alike than they would be with random signs."""
     rows = patterns.reshape(N_BLOCKS, -1)

@@ -14,6 +14,7 @@ from .timeline import Timeline
 
 _FEWEST_INTERVALS = 50
 _ENOUGH_PER_CHANNEL = 200
+_ENOUGH_PASSES = 8
 
 
 class Rescaled(NamedTuple):
@@ -88,6 +89,14 @@ def fit_response(train: Train, given: Given, rng: np.random.Generator) -> Respon
             f"With fewer than {enough} intervals the response to {given.description} is poorly "
             "known, and part of it may still pass for memory."
         )
+    for channel in channels:
+        values = channel.values[timeline.pieces]
+        if not channel.skewed and np.abs(np.diff(values)).sum() <= _ENOUGH_PASSES * np.ptp(values):
+            notes.append(
+                f"{channel.name} crosses its range {_ENOUGH_PASSES} times or fewer, too seldom to "
+                "tell its effect from the train's own slow changes, so that may pass for memory. "
+                'For a slow drift use surrogate="local_isi_shuffle".'
+            )
     return Response(timeline, channels, fit_rate(timeline, channels), ahead, notes)
 
 

@@ -11,18 +11,14 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from ..._base.types import Floats, Integers
-from .agreement import N_BLOCKS, blocks_agree, blocks_of
+from .agreement import N_BLOCKS, blocks_in_groups, blocks_of
+from .smoothing import PRIOR, smooth_ratio
 from .timeline import Timeline
 
 _FINEST = 2048  # Bins of one channel.
 _MOST_CELLS = 8192  # Of a channel and its groups.
-_N_PARTS = 4  # The blocks of time are dealt out to these in turn.
-_PRIOR = 0.5  # Spikes, added to those seen and to those expected.
-_CHANCE = 1.0  # In standard errors: how far detail at one scale must exceed chance, over all bins.
-_LOCAL_CHANCE = 2.0  # Or else in one place, as a multiple of the variance by chance.
 
 
 class Channel(NamedTuple):
@@ -52,7 +48,7 @@ def fit_rate(timeline: Timeline, channels: Sequence[Channel]) -> Floats:
     fit = _Fit(timeline)
     factors = _factors(channels, len(timeline.first))
     found = [fit.improve(axes) for axes in factors]
-    if any(found):
+    if any(found):  # Or else the train is to stay as it is.
         fit.add_gains()
     for axes, has_effect in zip(factors, found, strict=True):
         if has_effect:  # Once more, now that the other factors no longer pass for noise.
@@ -98,7 +94,16 @@ class _Fit:
 
     def __init__(self, timeline: Timeline) -> None:
         self.timeline, self.rate = timeline, np.ones(len(timeline.times))
-        self.blocks = timeline.with_spikes(blocks_of(timeline.durations))
+
+    def blocks(self, axes: Sequence[_Axis]) -> Integers:
+        """Cut the time into blocks, in such a way that whatever repeats falls into several."""
+        durations, pieces = self.timeline.durations, self.timeline.pieces
+        steps = [np.diff(axis.bins[pieces], prepend=axis.bins[0]) for axis in axes]
+        if not axes[0].mode:  # A new trial or event changes the group, or sets its time back.
+            return blocks_in_groups(axes[0].bins[pieces], (steps[0] != 0) | (steps[1] < 0))
+        # Shorter where the covariates move, as stimuli may fill just a part of the recording.
+        moves = sum(map(np.abs, steps[1:]), np.abs(steps[0]))
+        return blocks_of(durations + moves * (durations.sum() / max(moves.sum(), 1)))
 
     def counts(self, cells: Integers, n_cells: int) -> tuple[Floats, Floats]:
         """Return the spikes seen in each cell, and those that the rate expects there."""
@@ -113,19 +118,11 @@ class _Fit:
         for axis in axes[1:]:
             cells = cells * axis.size + axis.bins
         n_cells = int(np.prod(shape))
+        blocks = self.timeline.with_spikes(self.blocks(axes))
         counts = np.reshape(
-            self.counts(self.blocks * n_cells + cells, N_BLOCKS * n_cells), (2, N_BLOCKS, *shape)
+            self.counts(blocks * n_cells + cells, N_BLOCKS * n_cells), (2, N_BLOCKS, *shape)
         )
-        modes = [axis.mode for axis in axes]
-        if not (finest := _finest_detail(counts, modes)):
-            return False
-        counts = counts.reshape(2, -1, _N_PARTS, *shape).sum(axis=1)
-        factor, width = np.ones(shape), shape[-1] // 2
-        while width >= max(finest // 2, 1):
-            if (detail := _detail(counts, modes, width | 1)) is not None:
-                factor *= detail
-                counts[1] *= detail
-            width //= 2
+        factor = smooth_ratio(counts, [axis.mode for axis in axes])
         if changed := bool(np.ptp(factor)):
             self.rate *= factor.ravel()[cells]
         return changed
@@ -147,62 +144,5 @@ class _Fit:
         if products.sum() <= 2 * np.sqrt(np.mean(products**2) * n_trials / 2):
             return
         variance = products.sum() / (expected[0] * expected[1]).sum()
-        prior = _PRIOR + np.sum((excess[0] - excess[1]) ** 2) / expected.sum() / variance
+        prior = PRIOR + np.sum((excess[0] - excess[1]) ** 2) / expected.sum() / variance
         self.rate *= ((seen.sum(axis=0) + prior) / (expected.sum(axis=0) + prior))[timeline.trials]
-
-
-def _finest_detail(counts: Floats, modes: Sequence[str]) -> int:
-    """Return the least width, in bins, at which the blocks agree on any detail, or else 0."""
-    halved = [axis for axis, mode in enumerate(modes, -len(modes)) if mode]
-    for level in range(counts.shape[-1].bit_length()):
-        coarser = counts
-        for axis in halved if counts.shape[-1] > 1 else ():
-            coarser = np.add.reduceat(coarser, np.arange(0, coarser.shape[axis], 2), axis)
-        seen, expected = coarser.sum(axis=1)
-        ratio = seen / (expected + 1e-9) if counts.shape[-1] > 1 else np.ones(seen.shape)
-        for axis in halved if counts.shape[-1] > 1 else ():
-            ratio = ratio.repeat(2, axis)
-        excess = counts[0] - counts[1] * ratio
-        size = (counts[0] - excess / 2).sum(axis=0) + _PRIOR
-        if blocks_agree(excess / np.sqrt(size), 3.0 if len(halved) == 1 else 4.5):
-            return 2**level
-        counts = coarser
-    return 0
-
-
-def _detail(counts: Floats, modes: Sequence[str], width: int) -> Floats | None:
-    """Return the ratio of spikes seen to those expected at one scale, shrunk towards 1.
-
-    ``counts`` holds both, for each part of the recording. None stands for a ratio of 1.
-    """
-    n_smoothed = width ** sum(map(bool, modes))
-    seen_in_parts, expected_in_parts = _smooth(counts, modes, width).clip(0) * n_smoothed
-    seen, expected = seen_in_parts.sum(axis=0), expected_in_parts.sum(axis=0)
-    shares = expected_in_parts / (expected + 1e-9)
-    size = (seen + expected) / 2 + _PRIOR
-    # What only one part of the recording has met cannot be told from chance.
-    repeated = (1 - (shares**2).sum(axis=0)) * (expected > 1e-6)
-    filled = repeated * (1 - _PRIOR / size)
-    if filled.sum() < 1e-6:
-        return None
-    # The scatter between the parts measures chance, for bursty and for regular trains alike.
-    scatter = ((seen_in_parts - shares * seen) ** 2).sum(axis=0) / size
-    chance = scatter.sum() / filled.sum()
-    power = repeated * (seen - expected) ** 2 / size + 1e-12
-    n_free = max(filled.sum() / n_smoothed, 1.0)
-    overall = 1 - chance * (1 + _CHANCE / np.sqrt(n_free)) * filled.sum() / power.sum()
-    local = 1 - _LOCAL_CHANCE * chance * _smooth(repeated, modes, width) / _smooth(
-        power, modes, width
-    ).clip(1e-12)
-    weights = np.maximum(local, overall).clip(0, 1) * np.minimum(4 * repeated, 1)
-    if not weights.any():
-        return None
-    return ((seen + _PRIOR) / (expected + _PRIOR)) ** weights
-
-
-def _smooth(values: Floats, modes: Sequence[str], width: int) -> Floats:
-    """Average over a triangular window along the last axes."""
-    for axis, mode in enumerate(modes, -len(modes)):
-        for _ in range(2 if mode and width > 1 else 0):
-            values = uniform_filter1d(values, width, axis, mode=mode)
-    return values
