@@ -9,8 +9,12 @@ import quantities as pq
 
 from .._base.checks import duration, frequency
 from .._base.types import Floats
-from .assemble import make_trains
+from .._trains.epochs import as_gap_annotations
+from .assemble import doubt, make_trains
+from .beats import Beats, of_series
 from .text.names import UNIT_OF_WORD
+
+_MOST_NOTES = 5
 
 
 class Scale(NamedTuple):
@@ -51,7 +55,36 @@ def scaled_trains(
     annotations: Sequence[dict[str, Any]],
 ) -> list[neo.SpikeTrain]:
     """Make trains of numbers, in the unit that the file states or that the caller gave."""
-    units, rate, intervals = scale
+    resolved(scale, stated)
+    for each in values:
+        check_samples(each, scale)
+        if scale.intervals and (wrong := no_intervals(each)).any():
+            raise ValueError(
+                f"The value at index {wrong.argmax()}, {each[wrong.argmax()]:g}, is no interval. "
+                "Put NaN for one that is missing."
+            )
+    beats = [of_series(each) if scale.intervals else Beats(each) for each in values]
+    return trains_of(beats, scale, stated, names, annotations)
+
+
+def no_intervals(values: Floats) -> np.ndarray:
+    """Which values are neither an interval nor the one negative number that marks a missing one."""
+    negative = values < 0
+    is_marker = len(np.unique(values[negative])) == 1 and values[negative][0] % 1 == 0
+    return np.isinf(values) | (negative & (not is_marker))
+
+
+def check_samples(values: Floats, scale: Scale) -> None:
+    """Refuse fractions where sample indices are expected."""
+    if scale.sampling_rate and (values % 1 > 0).any():
+        raise ValueError(
+            "It holds fractions, so not sample indices. Give units= instead of sampling_rate=."
+        )
+
+
+def resolved(scale: Scale, stated: str | None) -> pq.Quantity:
+    """Return what the number 1 stands for."""
+    units, rate, _ = scale
     if stated == "samples" and rate is None:
         raise ValueError("Its header says that it holds sample indices. Give sampling_rate=.")
     if stated not in (None, "samples"):
@@ -61,19 +94,42 @@ def scaled_trains(
             raise ValueError(
                 f"Its header states {stated}. Leave out {option}, or correct the header."
             )
-        units = own
-    if intervals:
-        values = [np.r_[0.0, each.cumsum()] if len(each) else each for each in values]
+        return own
     if rate:
-        if any((each != np.rint(each)).any() for each in values):
-            raise ValueError(
-                "It holds fractions, so not sample indices. Give units= instead of sampling_rate=."
-            )
-        return make_trains([each / rate for each in values], "s", names, annotations)
+        return pq.s / rate
     if units is None:
         raise ValueError(
             'It does not state a unit. Give units="s" (or ms, us), or for sample indices '
             "sampling_rate=. If the values are RR or inter-spike intervals, add intervals=True."
         )
-    factor = float(units.magnitude)
-    return make_trains([each * factor for each in values], units.units, names, annotations)
+    return units
+
+
+def trains_of(
+    beats: Sequence[Beats],
+    scale: Scale,
+    stated: str | None,
+    names: Sequence[str],
+    annotations: Sequence[dict[str, Any]],
+) -> list[neo.SpikeTrain]:
+    """Make trains of beats, with their gaps and labels, and warn of what was noticed."""
+    one, rate = resolved(scale, stated), scale.sampling_rate
+    factor, seconds = float(one.magnitude), float(one.units.rescale(pq.s))
+
+    def scaled(values: Floats) -> Floats:
+        return values / rate if rate else values if factor == 1 else values * factor
+
+    trains = make_trains([scaled(each.times) for each in beats], one.units, names, annotations)
+    for train, each in zip(trains, beats, strict=True):
+        if len(gaps := each.gaps):
+            train.annotations.update(as_gap_annotations(scaled(gaps) * seconds))
+        if each.labels is not None:
+            train.array_annotate(beat_label=each.labels)
+    notes = [
+        f"{name}: {note}" for name, each in zip(names, beats, strict=True) for note in each.notes
+    ]
+    for note in notes[:_MOST_NOTES]:
+        doubt(note)
+    if len(notes) > _MOST_NOTES:
+        doubt(f"{len(notes) - _MOST_NOTES:,} more warnings about other units are not shown.")
+    return trains

@@ -1,22 +1,69 @@
 """Beat annotations in the binary format of PhysioNet's WFDB."""
 
+import re
+import warnings
 from pathlib import Path
 
 import neo
 import numpy as np
 
 from .._base.extras import require
-from .scale import Scale, scaled_trains
+from .assemble import describe, listed
+from .beats import MARKS, of_annotations
+from .scale import Scale, trains_of
+
+# An annotator's name is the file's suffix, and may be anything. These are the usual ones.
+_ANNOTATORS = {".atr", ".qrs", ".qrsc", ".wqrs", ".sqrs", ".gqrs", ".xqrs", ".ari", ".wabp"}
+_END = b"\0\0"
+_MAX_BYTES = 20_000_000  # Three months of beats.
 
 
 def is_wfdb(path: Path) -> bool:
-    """Whether a file holds WFDB annotations."""
-    return path.suffix.lower() in (".atr", ".qrs", ".ecg")
+    """Whether a file holds WFDB annotations, or is the header of a record."""
+    suffix = path.suffix.lower()
+    if not path.is_file() or not suffix:
+        return False
+    if suffix == ".hea":
+        return True
+    with path.open("rb") as file:
+        start = file.read(200)
+        file.seek(max(path.stat().st_size - len(_END), 0))
+        is_closed = file.read() == _END
+    if suffix in _ANNOTATORS:  # Some programs give these suffixes to text.
+        return is_closed or re.search(rb"[\0-\x08]", start) is not None
+    beside_header = path.with_suffix(".hea").exists() and suffix not in (".dat", ".mat", ".npz")
+    return is_closed and (beside_header or suffix in (".ecg", ".ann") or b"## time resol" in start)
 
 
 def read_wfdb(path: Path, scale: Scale) -> list[neo.SpikeTrain]:
-    """Return the one train of beats."""
-    marks = require("wfdb", "wfdb").rdann(str(path.resolve().with_suffix("")), path.suffix[1:])
-    beats = marks.sample[np.isin(marks.symbol, list("NLRBAaJSVrFejnE/fQ?"))]
-    scale = scale._replace(sampling_rate=scale.sampling_rate or marks.fs)
-    return scaled_trains([beats], scale, "samples", [path.stem], [{}])
+    """Return the one train of beats. The record's header, if it lies beside, gives the rate."""
+    if path.suffix.lower() == ".hea":
+        raise ValueError(f"It is a WFDB header. Give the annotations, such as {path.stem}.atr.")
+    if path.stat().st_size > _MAX_BYTES:
+        raise ValueError(f"At most {_MAX_BYTES:,} bytes of annotations are read. Split the record.")
+    if not path.read_bytes().endswith(_END):
+        raise ValueError("It is cut off, or holds no WFDB annotations. Copy it again.")
+    if "::" in (record := str(path.absolute().with_suffix(""))):  # wfdb would take it for a URL.
+        raise ValueError("wfdb cannot open a path with :: in it. Rename it.")
+    wfdb = require("wfdb", "wfdb")
+    try:
+        with warnings.catch_warnings():  # Of the way in which wfdb uses pandas.
+            warnings.filterwarnings("ignore", "The inplace keyword")
+            marks = wfdb.rdann(record, path.suffix[1:])
+    except (ValueError, IndexError, KeyError, TypeError) as error:
+        raise ValueError(f"It is damaged, or holds no WFDB annotations ({error}).") from error
+    rate = float(marks.fs) if marks.fs else scale.sampling_rate
+    if rate is None:
+        raise ValueError(
+            f"Put the record's header {path.stem}.hea beside it, or give sampling_rate=."
+        )
+    if scale.sampling_rate and not np.isclose(scale.sampling_rate, rate):
+        raise ValueError(f"Its record states {rate:g} Hz. Leave out sampling_rate=.")
+    symbols = np.array([each if isinstance(each, str) else "?" for each in marks.symbol], str)
+    beats = of_annotations(marks.sample.astype(float), symbols)
+    trains = trains_of([beats], scale._replace(sampling_rate=rate), "samples", [path.stem], [{}])
+    others = sorted(MARKS.intersection(symbols.tolist()))
+    left_out = [f"the marks {listed(others)}"] * bool(others)
+    return describe(
+        trains, f"Beats and their labels from WFDB annotations at {rate:g} Hz", left_out
+    )

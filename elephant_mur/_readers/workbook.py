@@ -1,13 +1,26 @@
-"""Excel and OpenDocument workbooks."""
+"""Excel and OpenDocument workbooks. A sheet is written out as text, and read as that."""
 
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import neo
 
 from .._base.extras import require
+from .assemble import listed
 from .scale import Scale
-from .text.read import trains_in
+from .text.decoding import in_blocks
+from .text.layout import Choice
+from .text.numbers import evident_mark, looks_numeric
+from .text.read import read_source
+
+_MAX_BYTES = 500_000_000  # Unpacked. A full sheet of ten columns has about 400 MB.
+_MAX_CELLS = 20_000_000  # From A1 to the farthest row and column in use.
+_ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)""")
+_ROWS_AT_A_TIME = 2000
 
 
 def read_workbook(
@@ -21,10 +34,108 @@ def read_workbook(
     header: bool | None,
     decimal: str | None,
 ) -> list[neo.SpikeTrain]:
-    """Return a train for each unit in a sheet."""
-    book = require("python_calamine", "excel").CalamineWorkbook.from_path(str(path))
-    if variable not in book.sheet_names and (variable or len(book.sheet_names) > 1):
-        raise ValueError(f"Give variable=, one of the sheets {book.sheet_names}.")
-    rows = book.get_sheet_by_name(variable or book.sheet_names[0]).to_python()
-    text = "".join(";".join(map(str, row)) + "\n" for row in rows)
-    return trains_in(text, path, scale, layout, time_column, unit_column, header, decimal, None)
+    """Return a train for each unit in the sheet ``variable``, or in the only one with numbers."""
+    calamine = require("python_calamine", "excel")
+    try:
+        _check_size(path)
+        with path.open("rb") as file, calamine.CalamineWorkbook.from_filelike(file) as book:
+            name, sheet = _sheet(book, variable)
+            others = [each for each in book.sheet_names if each != name]
+    except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, EOFError) as error:
+        raise ValueError(
+            f"It is damaged, protected by a password, or no workbook ({error}). Save it again."
+        ) from error
+    _check_cells(sheet.total_height + 1, sheet.width)
+    mark = decimal or _mark_of_texts(sheet)
+    pieces = list(_as_text(sheet, mark or "."))
+    choice = Choice(layout, time_column, unit_column, header)
+    trains = read_source(lambda: in_blocks(pieces), path.name, scale, choice, mark)
+    for train in trains:
+        train.description = f"Sheet {name!r}. {train.description}"
+        train.description += f" Other sheets: {listed(others)}." * bool(others)
+    return trains
+
+
+def _sheet(book: Any, name: str | None) -> tuple[str, Any]:
+    names = book.sheet_names
+    if name is None:
+        used = ((each, book.get_sheet_by_name(each)) for each in names)
+        used = (pair for pair in used if _has_numbers(pair[1]))
+        if (first := next(used, None)) is None:
+            raise ValueError("It is empty, or holds no numbers.")
+        if next(used, None) is None:
+            return first
+        raise ValueError(f"It has several sheets. Name one with variable=: {listed(names)}.")
+    if name not in names:
+        raise ValueError(f"It has no sheet {name!r}. Name one with variable=: {listed(names)}.")
+    return name, book.get_sheet_by_name(name)
+
+
+def _has_numbers(sheet: Any) -> bool:
+    cells = (cell for row in sheet.to_python(nrows=_ROWS_AT_A_TIME) for cell in row)
+    return any(looks_numeric(str(cell).strip()) for cell in cells)
+
+
+def _check_size(path: Path) -> None:
+    """Measure a workbook first, as calamine sets memory aside for a sheet's whole rectangle."""
+    is_zip = zipfile.is_zipfile(path)
+    size = path.stat().st_size
+    if is_zip:
+        with zipfile.ZipFile(path) as archive:
+            size = sum(each.file_size for each in archive.infolist())
+            for part in archive.namelist():
+                if size <= _MAX_BYTES and "sheets/" in part and part.endswith(".xml"):
+                    _check_addresses(archive, part)
+    if size > _MAX_BYTES:
+        raise ValueError(
+            f"It unpacks to {size:,} bytes, and at most {_MAX_BYTES:,} are read. "
+            "Save the sheet as CSV."
+        )
+
+
+def _check_addresses(archive: zipfile.ZipFile, part: str) -> None:
+    height, width, rest = 0, 0, b""
+    with archive.open(part) as stream:
+        while piece := stream.read(1 << 22):
+            text, rest = rest + piece, piece[-200:]
+            found = _ADDRESS.findall(text)
+            for letters in {letters for letters, _ in found}:
+                width = max(width, sum(26**n * (c - 64) for n, c in enumerate(letters[:-9:-1])))
+            height = max([height, *(int(row[:12]) for row in {row for _, row in found})])
+            _check_cells(height, width)
+
+
+def _check_cells(height: int, width: int) -> None:
+    if height * width > _MAX_CELLS:
+        raise ValueError(
+            f"A sheet spans {height:,} rows of {width:,} columns, and at most {_MAX_CELLS:,} cells "
+            "are read. Delete stray rows and columns, or save the sheet as CSV."
+        )
+
+
+def _mark_of_texts(sheet: Any) -> str | None:
+    """Return the decimal mark of numbers that are stored as text, or None if it is unclear."""
+    cells = (cell for row in sheet.to_python(nrows=_ROWS_AT_A_TIME) for cell in row)
+    texts = [cell.strip() for cell in cells if isinstance(cell, str)]
+    marked = [cell for cell in texts if ("," in cell or "." in cell) and looks_numeric(cell)]
+    return evident_mark(marked) if marked else "."
+
+
+def _as_text(sheet: Any, mark: str) -> Iterator[str]:
+    """Yield a sheet with tabs between its cells, so that line numbers are those of its rows."""
+
+    def written(cell: Any) -> str:
+        if isinstance(cell, float):
+            return repr(cell).removesuffix(".0").replace(".", mark)
+        text = " ".join(str(cell).split())
+        return '"' + text.replace('"', '""') + '"' if re.search('[";]', text) else text
+
+    lines = []
+    for row in sheet.iter_rows():
+        # The last tab shows that spaces and commas part no cells. "" is a missing value.
+        line = "\t".join(map(written, row))
+        lines.append(f"{line}\t\n" if line else '""\n')
+        if len(lines) == _ROWS_AT_A_TIME:
+            yield "".join(lines)
+            lines = []
+    yield "".join(lines)

@@ -117,6 +117,17 @@ def test_semicolons_and_decimal_commas(read, layout):
             S,
             {None: np.arange(10) + 0.5},
         ),
+        ("time_ms\n-------\n500\n", {}, {None: [0.5]}),
+        ("time_ms\nsubject: mouse\n500\n", {}, {None: [0.5]}),
+        ("time_s,unit\n0.5,1.1\n0.6,1.10\n", {}, {"1.1": [0.5], "1.10": [0.6]}),
+        (
+            "time_s,id\n0.5,864691135000000001\n0.6,864691135000000002\n",
+            {},
+            {864691135000000001: [0.5], 864691135000000002: [0.6]},
+        ),
+        ("sample,time_s\n125,0.5\n250,1.0\n500,2.0\n", {}, {None: [0.5, 1, 2]}),
+        ("spike_id,time_s\n" + lines("{0},{0}.5", zip(range(30))), {}, {None: np.arange(30) + 0.5}),
+        ("beat\n10:00:00.25\n10:00:01.00\n10:00:01.90\n", {}, {None: [0, 0.75, 1.65]}),
         ("0,5\n1,05\n", S, {None: [0.5, 1.05]}),
         ("1,5\n2,5\n", S | {"decimal": ","}, {None: [1.5, 2.5]}),
         ('"time_s"\n"999.5"\n"1,000.5"\n', {}, {None: [999.5, 1000.5]}),
@@ -146,7 +157,22 @@ def test_further_forms(read, text, options, expected):
         ("0.5x\n0.6\n0.7\n", S, "Line 1: '0.5x'"),
         ("0.5\nNaN\n0.7\n", S, "Line 2: a value is missing"),
         ("0.5\n1e999\n", S, "Line 2"),
-        ("800\n0\n810\n", S | {"intervals": True}, "Line 2: 0 is no interval"),
+        ("800\n-2.5\n810\n", S | {"intervals": True}, "Line 2: -2.5 is no interval"),
+        ("RR (ms)\n#DIV/0!\n800\n810\n", {}, "Line 2: '#DIV/0!' is not a number"),
+        ("RR (ms)\nabout 800\n800\n810\n", {}, "Line 2: 'about 800' is not a number"),
+        ("#VALUE!\n0.5\n0.6\n", S, "Line 1: '#VALUE!' is not a number"),
+        ("time_ms\nerror\n800\n900\n", {}, "Line 2: 'error' is not a number"),
+        ("time_ms,unit\n#REF!,#REF!\n800,1\n900,1\n", {}, "Line 2"),
+        ("time_ms,unit\n?,?\n800,1\n900,1\n", {}, "Line 2"),
+        ("# time_ms\nerror\n800\n900\n", {}, "Line 2: 'error' is not a number"),
+        ("time_s,unit\n" + lines("{0}.5,{0}", zip(range(0, 90, 3))), {}, "its own 'unit'"),
+        (lines("{},{}"), S | {"unit_column": []}, "unit_column= must"),
+        (lines("{},{}"), S | {"unit_column": [1, 1]}, "each once"),
+        ("Kubios HRV Results\nMean RR (ms):,812\n", {}, "report of Kubios"),
+        ('"INFORMATION"\n"a.smr"\n"CHANNEL"\t"1"\n0.5\n', S, "Spike2"),
+        ("a.acq\n1 msec/sample\n1 channels\n0.5\n", S, "BIOPAC"),
+        ("[Params]\nInterval=5\n[HRData]\n80\n81\n", {}, "heart rates"),
+        ("MC_DataTool ASCII conversion\n\nt\tEl 12\n[ms]\t[µV]\n0.0\t1.5\n", {}, "voltages"),
         ("1 2\n3 4\n", S, "Line 1: .* ambiguous.*layout="),
         ("1,5\n2,5\n", S, "Line 1: .*decimal="),
         ("rr_ms\n987\n1.039\n1.050\n1.101\n", {}, "Line 3: .*decimal="),
@@ -193,6 +219,7 @@ PIECES = [
 PIECES += [",", ";", "\t", " ", "."] * 2 + ["\n"] * 6
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(max_examples=400)
 @given(
     st.lists(st.sampled_from(PIECES), max_size=30).map("".join),

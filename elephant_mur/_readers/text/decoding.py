@@ -5,10 +5,16 @@ import codecs
 import gzip
 import lzma
 import zlib
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-_PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
+from .limits import check_size
+
+BLOCK = 1 << 17  # Bytes that are read at a time.
+
+_PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -16,42 +22,89 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_PLAIN = {0xFEFF: None, 0x200B: None, 0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2212: "-"}
+_PLAIN = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-"}
 
 
 def read_text(path: Path, encoding: str | None) -> str:
     """Return a file's text, unpacked, with plain spaces, minus signs and line ends."""
-    data = _unpacked(path.read_bytes())
+    return "".join(read_blocks(path, encoding))
+
+
+def read_blocks(path: Path, encoding: str | None) -> Iterator[str]:
+    """Yield what ``read_text`` returns, in blocks of whole lines."""
+    return in_blocks(_decoded(_unpacked(path), encoding))
+
+
+def in_blocks(pieces: Iterable[str]) -> Iterator[str]:
+    """Tidy pieces of text, and cut them at line ends."""
+    unfinished: list[str] = []
+    n_characters, held = 0, ""
+    for piece in pieces:
+        if "\0" in piece:
+            raise ValueError("It is not text. Save it as CSV, or give its encoding=.")
+        check_size("characters", n_characters := n_characters + len(piece))
+        piece = held + piece
+        held = "\r" * (piece.endswith("\r") + piece.endswith("\r\r"))  # A \n may follow.
+        lines, end, rest = _tidy(piece.removesuffix(held)).rpartition("\n")
+        if end:
+            yield "".join([*unfinished, lines, end])
+            unfinished = []
+        unfinished.append(rest)
+        check_size("characters on one line", sum(map(len, unfinished)))
+    if last := "".join(unfinished).rstrip("\x1a") + "\n" * len(held):
+        yield last
+
+
+def _tidy(text: str) -> str:
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        for character, plain in _PLAIN.items():
+            text = text.replace(character, plain)
+    return text
+
+
+def _unpacked(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        start = file.peek(8)
+        packer = next((each for magic, each in _PACKERS.items() if start.startswith(magic)), None)
+        if packer is None:
+            yield from iter(lambda: file.read(BLOCK), b"")
+            return
+        try:
+            with packer(file) as stream:
+                yield from iter(lambda: stream.read(BLOCK), b"")
+        except (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError) as error:
+            raise ValueError(f"It is cut off or damaged ({error}). Copy it again.") from error
+
+
+def _decoded(pieces: Iterator[bytes], encoding: str | None) -> Iterator[str]:
+    first = next(pieces, b"")
+    encoding = encoding or _evident_encoding(first)
     try:
-        text = data.decode(encoding) if encoding else _decoded(data)
+        "".encode(encoding or "utf-8")  # This refuses codecs that are not for text, too.
     except LookupError:
         raise ValueError(f'encoding="{encoding}" is not one that Python knows.') from None
-    except UnicodeError as error:
-        raise ValueError(f"It is cut off, or needs another encoding= ({error}).") from error
-    if "\0" in text:
-        raise ValueError("It is not text. Save it as CSV, or give its encoding=.")
-    text = text.rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text if text.isascii() else text.translate(_PLAIN)
+    decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
+    for piece in chain([first], pieces, [b""]):
+        try:
+            yield decoder.decode(piece, final=not piece)
+        except UnicodeError as error:
+            if encoding:
+                raise ValueError(f"It is cut off, or needs another encoding= ({error}).") from error
+            # Code pages agree on digits, so only names can come out wrong.
+            pending, decoder = (
+                decoder.getstate()[0],
+                codecs.getincrementaldecoder("cp1252")("replace"),
+            )
+            yield decoder.decode(pending + piece)
 
 
-def _unpacked(data: bytes) -> bytes:
-    for magic, packer in _PACKERS.items():
-        if data.startswith(magic):
-            try:
-                return packer.decompress(data)
-            except (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError) as error:
-                raise ValueError(f"It is cut off or damaged ({error}). Copy it again.") from error
-    return data
-
-
-def _decoded(data: bytes) -> str:
+def _evident_encoding(start: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return data.decode(encoding)
-    for encoding, high_bytes in ("utf-16-le", data[1::2]), ("utf-16-be", data[::2]):
-        if high_bytes.count(0) > 0.4 * len(data):
-            return data.decode(encoding)
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:  # Code pages agree on digits, so only names can come out wrong.
-        return data.decode("cp1252", errors="replace")
+        if start.startswith(mark):
+            return encoding
+    for encoding, high_bytes in ("utf-16-le", start[1::2]), ("utf-16-be", start[::2]):
+        if high_bytes.count(0) > 0.4 * len(start):
+            return encoding
+    return None

@@ -12,17 +12,32 @@ _UNITS = {
 }
 UNIT_OF_WORD = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 
+_HEART = "rr rri rris rrs ibi ibis nn nni ppi interbeat rrinterval rrintervals"
 _ROLES = {
     "trial": "trial trials sweep repetition",
-    "interval": "rr rri rrs isi isis ibi nn nni interval intervals",
+    "interval": f"{_HEART} isi isis interval intervals",
     "time": "t ts time times timestamp timestamps spiketime spiketimes onset zeit temps tiempo",
-    "unit": "unit units unitid cluster clusters channel chan ch neuron cell electrode id sender",
+    "unit": "unit units unitid cluster clusters clusterid channel channels chan ch neuron neurons "
+    "cell cells electrode electrodes id ids gid node sender senders",
+}
+# Weaker than roles: they say what a column is, but not that a line is a header.
+_HINTS = {
+    "measure": "hr bpm rate heartrate pulse amplitude amplitudes amp voltage mv uv µv μv depth "
+    "width energy snr speed",
+    "rejected": "artifact artifacts artefact artefacts ectopic outlier bad invalid rejected "
+    "excluded corrected interpolated",
+    "accepted": "valid good ok normal accepted",
+    "group": "tetrode tt shank probe population pop well plate group site array area region "
+    "structure hemisphere animal subject participant patient mouse rat template templates",
+    "symbol": "symbol symbols annotation annotations ann",
+    "counter": "beat beats n no nr num number index idx row count counter seq",
 }
 
 
 def words_in(name: str) -> list[str]:
     """Split a name such as ``spikeTime_ms`` or ``RR-interval [ms]`` into lower-case words."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name)
+    spaced = re.sub(r"(?i)\br[- ](?:to[- ])?r(?![a-z])|\brtor", "rr ", spaced)
     return re.findall(r"[^\W\d_]+|\d+", spaced.lower())
 
 
@@ -48,6 +63,19 @@ def role_of(name: str) -> str | None:
     if roles and not (roles == ["unit"] and unit_in(name)):
         return roles[0]
     return "time" if unit_in(name) and not roles and set(words) <= _PLAIN_WORDS else None
+
+
+def hint_of(name: str) -> str | None:
+    """Return the first of the kinds of column in ``_HINTS`` that a name suggests."""
+    words = set(words_in(name))
+    if any(word.isdigit() for word in words):
+        return None
+    return next((hint for hint, known in _HINTS.items() if words & set(known.split())), None)
+
+
+def is_of_heart(name: str) -> bool:
+    """Whether a name says that its intervals are those of a heart."""
+    return not set(words_in(name)).isdisjoint(_HEART.split())
 
 
 def without_unit(name: str) -> str:

@@ -1,7 +1,8 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _NUMERIC = re.compile(rf"[+-]?(?:\d(?:[\d.,'’]| (?=\d{{3}}(?!\d)))*|[.,]\d+){_EXPONENT}", re.ASCII)  # noqa: RUF001
@@ -40,22 +41,24 @@ def to_number(cell: str, decimal: str) -> float | None:
     return float(plain.translate(_GROUPING))
 
 
-def decimal_mark(cells: Sequence[str], lines: Sequence[int]) -> str:
-    """Return the decimal mark of a file's times, or say that it could be either."""
-    marked = [(c, n) for c, n in zip(cells, lines, strict=True) if "." in c or "," in c]
-    for cell, _ in marked:
-        fits = [decimal for decimal, valid in _VALID.items() if valid.fullmatch(cell)]
-        if len(fits) == 1:
-            return fits[0]
+def evident_mark(cells: Iterable[str]) -> str | None:
+    """Return the decimal mark that most cells need, or None if they could all have either."""
+    fits = ([mark for mark, valid in _VALID.items() if valid.fullmatch(cell)] for cell in cells)
+    needed = Counter(marks[0] for marks in fits if len(marks) == 1)
+    return needed.most_common(1)[0][0] if needed else None
+
+
+def check_mark(cells: Sequence[str], lines: Sequence[int]) -> None:
+    """Accept a point as the decimal mark of cells that have no evident one, or say why not."""
     # Every mark is followed by three digits. With a fixed three decimals all values have one;
     # with grouped thousands, those below 1,000 have none.
-    marked = [(cell, line) for cell, line in marked if looks_numeric(cell)]
+    pairs = zip(cells, lines, strict=True)
+    marked = [(c, n) for c, n in pairs if ("." in c or "," in c) and looks_numeric(c)]
     if not marked:
-        return "."
+        return
     cell, line = marked[0]
-    if "." in cell and (len(marked) < 3 or not any(map(is_integer, cells))):
-        return "."
-    raise ValueError(
-        f"Line {line}: {cell} may have a decimal mark or a thousands separator. "
-        'Give decimal="." or decimal=",".'
-    )
+    if "." not in cell or (len(marked) >= 3 and any(map(is_integer, cells))):
+        raise ValueError(
+            f"Line {line}: {cell} may have a decimal mark or a thousands separator. "
+            'Give decimal="." or decimal=",".'
+        )

@@ -1,189 +1,187 @@
-"""From text to cells: comments, titles, the delimiter and the header."""
+"""From text to a table. Its form is worked out from a sample of lines, before the body is read."""
 
-import csv
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain
 
-from .names import UNIT_OF_WORD, role_of, words_in
-from .numbers import is_integer, is_missing, looks_numeric
+import numpy as np
 
-# A spreadsheet's errors, such as #DIV/0!, are not comments.
-_COMMENT = re.compile(r"""\s*"?(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```)+""")
+from .body import read_body
+from .cells import Table
+from .header import check_under_header, first_data_row, is_aside, names_in
+from .limits import check_size
+from .lines import comment_in, content_of, find_delimiter, split, spread
+from .names import UNIT_OF_WORD, role_of, without_unit
+from .numbers import check_mark, evident_mark
+
+#: Yields a text in blocks of whole lines, each time that it is called.
+Source = Callable[[], Iterator[str]]
+
 _SUMMARY = re.compile(r"""\W*(?:grand )?(?:totals?|sum|mean|average)\b[":]*[\s,;|]+[\d,;]""", re.I)
-_WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[]\S+[)\]])?)')
-_PAIR = re.compile(r"\s*[+-]?\d+(?:,(\d+)(?:[eE][+-]?\d+)?)?\s*")
-_NEARLY_A_NUMBER = re.compile(r"[+-]?(?:\d*[.,]\d+\S*|\d+\w?\d+\w?|inf)")
-_LOOKED_AT = 200  # Lines, from all over the file, that settle its form.
+_HEAD = 10_000  # Lines, among which the data must start.
+_TAIL = 30
+_LONG = 100_000  # Characters of a line of data that the sample keeps.
 
 
 @dataclass
-class Table:
-    """Rows of cells, with the line that each came from, and the columns' names if there are any."""
+class Sample:
+    """Some lines of a text, by their numbers: its head, its tail, and a few in between."""
 
-    rows: list[list[str]]
-    lines: list[int]
-    names: list[str] | None
-    by_spaces: bool  # Spaces cannot mark an empty cell.
+    content: dict[int, str] = field(default_factory=dict)
+    comments: dict[int, str] = field(default_factory=dict)
+    end_of_head: int = 0
+    open_line: int | None = None  # The last line, if it has no line end.
+    n_characters: int = 0
 
-    @property
-    def width(self) -> int:
-        """The number of columns."""
-        return max(len(self.names or ()), *map(len, self.rows))
+    def add(self, lines: list[str], first: int, keep: int) -> None:
+        """Add lines that follow each other, or the first ``keep`` characters of each."""
+        for number, line in enumerate(lines, first):
+            if (comment := comment_in(line[:keep])) is not None:
+                self.comments[number] = comment
+            elif content := content_of(line[:keep]):
+                self.content.setdefault(number, content)
 
-    def column(self, index: int) -> list[str]:
-        """Return a column, with "" where a row is too short."""
-        return [row[index] if index < len(row) else "" for row in self.rows]
+
+@dataclass
+class TextTable:
+    """A table, with what only its text can tell."""
+
+    table: Table
+    rows: dict[int, list[str]]  # The sample's rows of data, by line.
+    decimal: str
+    sure: bool  # Of the decimal mark.
+    open_line: int | None
+
+    def check_decimal(self, columns: Iterable[int | None] | None) -> None:
+        """Refuse columns whose decimal mark may be a thousands separator. None stands for all."""
+        if not self.sure:
+            chosen = None if columns is None else set(columns)
+            cells = [
+                (cell, line)
+                for line, row in self.rows.items()
+                for index, cell in enumerate(row)
+                if chosen is None or index in chosen
+            ]
+            check_mark([cell for cell, _ in cells], [line for _, line in cells])
+
+    def check_last_cell(self, values: np.ndarray, in_column: bool) -> None:
+        """A file that lacks its final line end may have been cut inside the last of ``values``."""
+        *above, last = self.rows.values()
+        cells = last
+        if in_column:
+            cells = [row[len(last) - 1] for row in [*above[-19:], last] if len(row) >= len(last)]
+        *usual, places = (len(cell.partition(self.decimal)[2]) for cell in cells[-20:])
+        shortened = len(set(usual)) == 1 and places < usual[0] and len(values) >= 20
+        if self.table.lengths[-1] != len(last):  # The sample has only the start of the line.
+            shortened = False
+        if shortened or 0 < values[-1] < np.fmin.reduce(values[-20:-1]) / 5:
+            raise ValueError(
+                f"Line {self.open_line}: {last[-1]} looks cut off. If the file is whole, "
+                "end its last line with a line break."
+            )
 
 
-def parse_table(text: str, decimal: str | None, header: bool | None, whole_numbers: bool) -> Table:
+def parse_table(
+    source: Source, decimal: str | None, header: bool | None, whole_numbers: bool
+) -> TextTable:
     """Split text into cells. ``whole_numbers`` says that no time has a decimal mark."""
-    content, comments = {}, {}
-    for number, line in enumerate(text.split("\n"), 1):
-        if mark := _COMMENT.match(line):
-            comments[number] = line[mark.end() :].strip()
-        elif line.strip(' \t\f,;"') and not line.lower().startswith(("sep=", '"sep=')):
-            content[number] = re.sub(r"(?<=\d)\s+#(?:\s.*)?$", "", line) if "#" in line else line
+    sample = _survey(source())
+    content = dict(sorted(sample.content.items()))
     if content and _SUMMARY.match(content[last := max(content)]):
         raise ValueError(f"Line {last} sums up the others. Remove it, or start it with #.")
-    if not any(character.isdigit() for line in content.values() for character in line):
+    if not any(re.search(r"\d", line) for line in content.values()):
         raise ValueError("It is empty, or holds no numbers.")
 
-    delimiter = _delimiter(content, "." if whole_numbers and not decimal else decimal)
-    rows, lines = [_split(line, delimiter, n) for n, line in content.items()], list(content)
-    first = _first_data_row(rows, lines, header)
-    table = Table(rows[first:], lines[first:], None, delimiter == " ")
-    if first and header is not False:
-        table.names = _names(rows[:first], content[lines[first - 1]], table)
-    if header is None and (above := lines[first] - 1) in comments:  # As numpy.savetxt writes one.
-        comment = comments[above]
-        names = _names([_split(comment, delimiter, above)], comment, table) or []
-        known = any(map(role_of, table.names or ()))
-        if not known and ":" not in comment and any(map(role_of, names)):
-            table.names = names
-    return table
+    delimiter = find_delimiter(content, "." if whole_numbers and not decimal else decimal)
+    rows, lines = [split(line, delimiter, n) for n, line in content.items()], list(content)
+    check_size("cells", 0.8 * sample.n_characters * _cells_per_character(content, delimiter))
+    first = first_data_row(rows, lines, header)
+    if header is None and first and (comment := sample.comments.get(lines[0] - 1)):
+        check_under_header([split(comment, delimiter, 0), *rows[: first + 1]], [0, *lines])
+    if lines[first] > sample.end_of_head:
+        raise ValueError(f"Its first {sample.end_of_head:,} lines hold no data. Remove them.")
+    cells = chain.from_iterable(row[:50] + row[50:][-50:] for row in rows[first:])
+    evident = decimal or evident_mark(cell for cell in cells if "." in cell or "," in cell)
+    mark = evident or ("," if any("," in cell for cell in chain(*spread(rows[first:]))) else ".")
+    if not evident and any("." in cell for cell in chain(*spread(rows[first:]))):
+        mark = "."
 
-
-def _sample(items: list) -> list:
-    return items[:: 1 + len(items) // _LOOKED_AT]
-
-
-def _unquoted(match: re.Match[str]) -> str:
-    return "0.0" if looks_numeric(match[0][1:-1]) else "text"
-
-
-def _delimiter(content: dict[int, str], decimal: str | None) -> str:
-    """Return the first mark that parts numbers on many lines. A newline stands for none."""
-    lines = [re.sub(r'"[^"]*"', _unquoted, line) for line in _sample(list(content.values()))]
-    # Titles and headers have a smaller share of numbers than the data have.
-    words = [re.findall(r"[^\s,;|]+", line) for line in lines]
-    shares = [sum(map(looks_numeric, each)) / max(len(each), 1) for each in words]
-    usual = sorted(shares)[len(shares) * 2 // 3]
-    data = [line for line, share in zip(lines, shares, strict=True) if share > 0.7 * usual] or lines
-    for mark in ";\t|":
-        on_data = sum(mark in line for line in data)
-        if on_data > len(data) / 4 or (on_data and mark in lines[0]):
-            return mark
-    text = "\n".join(data)
-    if decimal == "," or "," not in text:
-        return " "
-    if decimal == ".":
-        return ","
-    if "." not in text and ":" not in text and re.search(r"\d +[+-]?\d", text):
-        return " "
-    pairs = {
-        n: _PAIR.fullmatch(line) for n, line in content.items() if not re.search(r"[^\W\deE]", line)
-    }
-    if not pairs or not all(pairs.values()):
-        return ","
-    # Lines such as 12,5 are two columns, or one with decimal commas.
-    above = [line for n, line in content.items() if n < min(pairs)]
-    if above and role_of(above[-1].split(",")[-1]):
-        return "," if "," in above[-1] else " "
-    if any(pair and re.match(r"0\d", pair[1] or "") for pair in pairs.values()):
-        return " "
-    if above and "," in above[-1]:
-        return ","
-    line = next((n for n in pairs if "," in content[n]), None)
-    if line is None:
-        return " "
-    raise ValueError(
-        f"Line {line}: {content[line].strip()} may be one number with a decimal comma, or two "
-        'columns. Give decimal="," or decimal=".".'
+    form = lines[first], delimiter, mark
+    table = read_body(source(), *form)
+    table.spelled = lambda index: read_body(source(), *form, index).column(index)
+    shape = (
+        table.longest,
+        delimiter == " ",
+        [r[:1] for r in rows[first:][:3]] == [["1"], ["2"], ["3"]],
     )
+    above = [index for index in range(first) if not is_aside(rows[index])]
+    if first and header is not False:
+        if not above or not any(map(role_of, rows[above[-1]])):
+            above = list(range(first))
+        table.names = names_in([rows[i] for i in above], content[lines[above[-1]]], *shape)
+    if header is None and not any(map(role_of, table.names or ())):
+        table.names = _commented_names(sample, lines[first] - 1, delimiter, shape) or table.names
+    if delimiter == " " and not table.names and header is not False:
+        table.names = _names_with_suffix(rows[first:], content[lines[first - 1]] if first else "")
+    data = dict(zip(lines[first:], rows[first:], strict=True))
+    return TextTable(table, data, mark, bool(evident), sample.open_line)
 
 
-def _split(line: str, delimiter: str, number: int) -> list[str]:
-    if delimiter == " ":
-        plain = '"' not in line and "(" not in line and "[" not in line
-        return line.split() if plain else [(a or b).strip() for a, b in _WORD.findall(line)]
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error as error:
-        raise ValueError(f"Line {number} cannot be split into cells ({error}).") from error
-    cells = [cell.strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _first_data_row(rows: list[list[str]], lines: list[int], header: bool | None) -> int:
-    """Return the first row with numbers where most rows have them."""
-    sample = _sample(rows[len(rows) // 3 :])
-    numeric = [
-        index
-        for index in range(min(max(map(len, sample)), _LOOKED_AT))
-        if 2 * sum(looks_numeric(row[index]) for row in sample if index < len(row))
-        >= max(1, sum(not is_missing(row[index]) for row in sample if index < len(row)))
-    ]
-
-    def counts(row: list[str]) -> tuple[int, int]:
-        cells = [row[index] for index in numeric if index < len(row) and not is_missing(row[index])]
-        n_numbers = sum(map(looks_numeric, cells))
-        return n_numbers, len(cells) - n_numbers
-
-    first = next((i for i, row in enumerate(rows) if counts(row)[0] and not counts(row)[1]), None)
-    if first is None:
-        raise ValueError(f"Line {lines[-1]}: {' '.join(rows[-1])[:40]!r} is not a row of numbers.")
-    if header is None:
-        # What only resembles a title is kept as data, where its fault will be reported.
-        while first and _is_faulty_data(rows[first - 1], counts(rows[first - 1]), rows[first]):
-            first -= 1
-        if len(rows) == 2 and first == 1 and _is_labelled(rows[0]) and _is_labelled(rows[1]):
-            first = 0
-    if header and not first:
-        if len(rows) < 2:
-            raise ValueError("It holds a header and nothing else.")
-        return 1
-    return first
-
-
-def _is_labelled(row: list[str]) -> bool:
-    return len(row) > 1 and all(map(looks_numeric, row[1:]))
-
-
-def _is_faulty_data(row: list[str], counts: tuple[int, int], following: list[str]) -> bool:
-    n_numbers, n_words = counts
-    if row and _NEARLY_A_NUMBER.fullmatch(row[0][:40].lower()):
-        return len(row) <= len(following) or n_numbers > n_words
-    if len(row) == 1 and len(following) == 1 and is_missing(row[0]):
-        return True
-    has_decimals = any(looks_numeric(cell) and not is_integer(cell) for cell in row)
-    return n_numbers >= max(n_words, 1) and (len(row) == len(following) or has_decimals)
-
-
-def _names(above: list[list[str]], last_line: str, table: Table) -> list[str] | None:
-    """Return the names in the last row above the data, unless that is a mere title."""
-    names, width = above[-1], table.width
-    if table.by_spaces and width == 1:
-        names = [last_line.strip(' \t"')]
-    units_row = all(is_missing(name) or " ".join(words_in(name)) in UNIT_OF_WORD for name in names)
-    if units_row and len(above) > 1 and (len(above[-2]) == width or width == 1):
-        titles = [" ".join(above[-2])] if width == 1 else above[-2]
-        units = [f" ({' '.join(words)})" if words else "" for words in map(words_in, names)]
-        units += [""] * width
-        return [title + unit for title, unit in zip(titles, units, strict=False)]
-    if width > 1 and any(len(name.split()) > 3 and not role_of(name) for name in names):
+def _commented_names(
+    sample: Sample, line: int, delimiter: str, shape: tuple[int, bool, bool]
+) -> list[str] | None:
+    """Return the names in a comment just above the data, as numpy.savetxt writes one."""
+    comment = sample.comments.get(line, "")
+    if not comment or ":" in comment:
         return None
-    if len(names) == width - 1 and table.column(0)[:3] == ["1", "2", "3"]:  # R's row names.
-        return ["", *names]
-    return names if len(names) == width or (len(names) > width and not table.by_spaces) else None
+    for mark in dict.fromkeys([delimiter, ",", " "]):
+        names = names_in([split(comment, mark, line)], comment, *shape) or []
+        if any(map(role_of, names)) or (len(names) == shape[0] > 1 and _are_edges(names)):
+            return names
+    return None
+
+
+def _names_with_suffix(rows: list[list[str]], heading: str) -> list[str] | None:
+    """Name the two columns of lines such as ``812 ms``."""
+    suffixes = {" ".join(row[1:]) for row in rows}
+    if len(suffixes) > 1 or (suffix := suffixes.pop()) not in UNIT_OF_WORD:
+        return None
+    return [f"{without_unit(heading.strip())} ({suffix})".strip(), "the suffix"]
+
+
+def _are_edges(names: list[str]) -> bool:
+    return any(name.lower().startswith(("start", "begin")) for name in names)
+
+
+def _cells_per_character(content: dict[int, str], delimiter: str) -> float:
+    lines = spread(list(content.values()))
+    counts = (
+        len(line.split()) if delimiter == " " else line.count(delimiter) + 1 for line in lines
+    )
+    return sum(counts) / sum(len(line) + 1 for line in lines)
+
+
+def _survey(blocks: Iterator[str]) -> Sample:
+    """Go through a text once, to measure it and to take a sample."""
+    sample, n_lines = Sample(), 0
+    tail: list[tuple[str, int]] = []  # The last two blocks that are not blank.
+    for index, block in enumerate(blocks):
+        first, text = n_lines + 1, block.removesuffix("\n")
+        n_lines += text.count("\n") + 1
+        check_size("lines", n_lines)
+        if first <= _HEAD and (sample.n_characters < 10 * _LONG or len(sample.content) < 3):
+            lines = text.split("\n", _HEAD)[:_HEAD]
+            sample.add(lines, first, 20 * _LONG if first < 3 else _LONG)
+            sample.end_of_head = first + len(lines) - 1
+        elif index % (1 + index // 200) == 0:
+            sample.add(text[:_LONG].split("\n", 1)[:1], first, _LONG // 10)
+        if (filled := text.rstrip(' \t\n,;"')) or not tail:
+            end = text.find("\n", len(filled))
+            tail = [*tail[-1:], (text if end < 0 else text[:end], first)]
+        sample.n_characters += len(block)
+        sample.open_line = None if block.endswith("\n") else n_lines
+    for text, first in tail:
+        lines = text.rsplit("\n", _TAIL)[-_TAIL:]
+        sample.add(lines, first + text.count("\n") + 1 - len(lines), _LONG)
+    return sample

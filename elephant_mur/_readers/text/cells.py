@@ -1,0 +1,202 @@
+"""A table as arrays: what text, a sheet and a matrix all become."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..._base.types import Floats
+from .limits import check_size
+from .numbers import is_missing
+
+#: The codes of a number written as digits alone, of any other number, and of cells with none.
+DIGITS, NUMBER, EMPTY, NAN = range(4)
+
+
+class Words(dict[str, int]):
+    """The code of each cell that is no number. A new word gets the next one."""
+
+    def __init__(self) -> None:
+        super().__init__({"\0digits": DIGITS, "\0number": NUMBER, "": EMPTY, "NaN": NAN})
+
+    def __missing__(self, word: str) -> int:
+        check_size("different words and dates", len(self))
+        self[word] = len(self)
+        return self[word]
+
+    @cached_property
+    def texts(self) -> list[str]:
+        """Each code's word, once all have been seen."""
+        return list(self)
+
+    @cached_property
+    def missing(self) -> np.ndarray:
+        """Whether each code stands for a missing value."""
+        return np.array([is_missing(word) for word in self])
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A column or a row, or a part of one."""
+
+    values: Floats  # NaN where there is no number.
+    codes: np.ndarray
+    lines: np.ndarray
+    words: Words
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, where: Any) -> "Cells":
+        return Cells(self.values[where], self.codes[where], self.lines[where], self.words)
+
+    @property
+    def numeric(self) -> np.ndarray:
+        """Which cells are numbers."""
+        return self.codes <= NUMBER
+
+    @property
+    def missing(self) -> np.ndarray:
+        """Which cells are empty, or say that they are."""
+        return self.words.missing[self.codes]
+
+    @property
+    def numbers(self) -> Floats:
+        """The values of the cells that are numbers."""
+        return self.values if (numeric := self.numeric).all() else self.values[numeric]
+
+    @cached_property
+    def is_whole(self) -> bool:
+        """Whether no number has a fraction."""
+        parts = self[:100], self
+        return all((part.numbers == np.rint(part.numbers)).all() for part in parts)
+
+    @property
+    def ascends(self) -> bool:
+        """Whether no number is below the one before."""
+        numbers = self.numbers
+        return not (numbers[1:] < numbers[:-1]).any()
+
+    @cached_property
+    def kinds(self) -> np.ndarray:
+        """A number from 0 up for each cell, the same for equal cells. 3 and 3.0 are equal."""
+        numeric = self.numeric
+        if numeric.all():
+            return ranks(self.values)
+        kinds = np.empty(len(self), np.int32)
+        kinds[numeric] = ranks(self.values[numeric])
+        kinds[~numeric] = ranks(self.codes[~numeric]) + kinds[numeric].max(initial=-1) + 1
+        return kinds
+
+    @property
+    def n_kinds(self) -> int:
+        """The number of different cells."""
+        return int(self.kinds.max(initial=-1)) + 1
+
+    def text(self, index: Any) -> str:
+        """Return one cell as text."""
+        if self.codes[index] > NUMBER:
+            return self.words.texts[self.codes[index]]
+        value = float(self.values[index])
+        return str(int(value)) if value.is_integer() and abs(value) < 1e19 else str(value)
+
+    def texts(self) -> np.ndarray:
+        """Return all cells as text."""
+        words = [self.text(row) for row in examples(self.kinds)]
+        check_size("characters", 4 * max(map(len, words), default=0) * len(self))
+        return np.array(words, str)[self.kinds]
+
+    def trimmed(self) -> "Cells":
+        """Leave out the missing cells that pad a short column."""
+        present = ~self.missing
+        return self[: len(self) - present[::-1].argmax() if present.any() else 0]
+
+
+def ranks(values: np.ndarray) -> np.ndarray:
+    """Number the different values from 0 up. Small whole numbers need no sorting for that."""
+    if len(values) and values.min() > -(2**20) and values.max() < 2**24:
+        whole = values.astype(np.int32)
+        if (whole == values).all() and np.ptp(whole) < 1000 + 10 * len(whole):
+            whole -= whole.min()
+            seen = np.zeros(whole.max() + 1, bool)
+            seen[whole] = True
+            return (seen.cumsum(dtype=np.int32) - 1)[whole]
+    return np.unique(values, return_inverse=True)[1]
+
+
+def examples(kinds: np.ndarray) -> np.ndarray:
+    """Return a row of each kind."""
+    rows = np.zeros(kinds.max(initial=-1) + 1, np.int32)
+    rows[kinds] = np.arange(len(kinds), dtype=np.int32)
+    return rows
+
+
+@dataclass
+class Table:
+    """Rows of any length, one after the other, and the columns' names if there are any."""
+
+    values: Floats
+    codes: np.ndarray
+    lengths: np.ndarray
+    lines: np.ndarray
+    words: Words
+    names: list[str] | None = None
+    by_spaces: bool = False  # Spaces cannot mark an empty cell.
+    blank_lines: np.ndarray = field(default_factory=lambda: np.empty(0, int))
+    quoted_lines: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # They hold only "".
+    spelled: Callable[[int], Cells] | None = None  # Reads a column again, with numbers as words.
+    _columns: dict[int, Cells] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
+    @cached_property
+    def longest(self) -> int:
+        """The number of cells in the longest row."""
+        return int(self.lengths.max())
+
+    @property
+    def width(self) -> int:
+        """The number of columns."""
+        return max(len(self.names or ()), self.longest)
+
+    def name(self, index: int) -> str:
+        """Return a column's name, or "" if it has none."""
+        return self.names[index] if self.names else ""
+
+    def title(self, index: int) -> str:
+        """Return what to call a column in a message."""
+        return self.name(index) or f"column {index}"
+
+    def column(self, index: int) -> Cells:
+        """Return a column, with empty cells where a row is too short."""
+        if index not in self._columns:
+            if index < self.longest and len(self.values) == len(self) * self.longest:
+                values, codes = (
+                    self.values[index :: self.longest],
+                    self.codes[index :: self.longest],
+                )
+            else:
+                check_size("cells", len(self) * self.width)
+                values, codes = np.full(len(self), np.nan), np.full(len(self), EMPTY, np.int32)
+                places = self._starts[there := self.lengths > index] + index
+                values[there], codes[there] = self.values[places], self.codes[places]
+            self._columns[index] = Cells(values, codes, self.lines, self.words)
+        return self._columns[index]
+
+    def row(self, index: int) -> Cells:
+        """Return a row."""
+        where = slice(start := self._starts[index], start + self.lengths[index])
+        lines = np.broadcast_to(self.lines[index], self.lengths[index])
+        return Cells(self.values[where], self.codes[where], lines, self.words)
+
+    @cached_property
+    def firsts(self) -> Cells:
+        """The first cell of each row."""
+        return Cells(self.values[self._starts], self.codes[self._starts], self.lines, self.words)
+
+    @cached_property
+    def _starts(self) -> np.ndarray:
+        return self.lengths.cumsum(dtype=np.int32) - self.lengths

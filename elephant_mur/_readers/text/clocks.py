@@ -1,0 +1,58 @@
+"""Dates and times of day, as loggers write them."""
+
+import re
+from datetime import date
+from functools import lru_cache
+
+import numpy as np
+
+from ..._base.types import Floats
+from .cells import Cells, examples
+
+_ANY = re.compile(r".*\d:\d\d.*|\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
+_TIME = re.compile(
+    r"(?:(\d{4}[-/]\d\d[-/]\d\d)[T _]+|[^:]*[T _\[])?"
+    r"(?:(\d+):)?(\d+):(\d\d)(?:[.,:](\d+))? ?([AP]M)?",
+    re.I | re.ASCII,
+)
+_DAY = 86_400
+
+
+def is_clock(cells: Cells) -> bool:
+    """Whether a column holds dates or times of day."""
+    return all(_ANY.fullmatch(cells.text(row)[:60]) for row in range(min(len(cells), 5)))
+
+
+def has_fractions(cells: Cells) -> bool:
+    """Whether a column holds clock times that are fine enough to be those of beats."""
+    return is_clock(cells) and any(re.search(r":\d\d[.,]\d\d", each) for each in cells[:5].texts())
+
+
+def in_seconds(cells: Cells) -> Floats | None:
+    """Return a column of clock times in seconds, from the first midnight, if all can be read."""
+    matches = [_TIME.match(cells.text(row)[:60]) for row in examples(cells.kinds)]
+    parts = [match.groups("") for match in matches if match]
+    if len(parts) < len(matches):
+        return None
+    try:
+        days, seconds = np.array([_day_and_seconds(*each) for each in parts])[cells.kinds].T
+    except ValueError:
+        return None
+    if days.any():
+        return (days - days[0]) * _DAY + seconds
+    period = _DAY if any(each[1] for each in parts) else 3600
+    return seconds + period * np.r_[0, (np.diff(seconds) < -period / 2).cumsum()]
+
+
+def _day_and_seconds(
+    day: str, hours: str, minutes: str, seconds: str, fraction: str, half: str
+) -> tuple[int, float]:
+    hour = int(hours or 0)
+    if half:
+        hour = hour % 12 + 12 * (half.upper() == "PM")
+    return _ordinal(day), 3600 * hour + 60 * int(minutes) + float(f"{seconds}.{fraction}")
+
+
+@lru_cache(maxsize=64)
+def _ordinal(day: str) -> int:
+    return date.fromisoformat(day.replace("/", "-")).toordinal() if day else 0

@@ -1,0 +1,137 @@
+"""What a column's cells say about it."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from ..beats import BEATS, MARKS, is_normal
+from .cells import DIGITS, EMPTY, NUMBER, Cells, Table, examples
+from .clocks import is_clock
+from .names import hint_of, role_of, words_in
+
+_ROW_NUMBERS = "", "index", "unnamed: 0", "row", "n", "no"
+_TRUE, _FALSE = ("1", "true", "yes", "y", "x"), ("0", "false", "no", "n", "", "nan", "na", "n/a")
+_BEAT_WORDS = {"", "normal", "sinus", "ectopic", "pvc", "pac", "apc", "artifact", "artefact"}
+
+
+def role_in(table: Table, index: int) -> str | None:
+    """Return the role that a column's name gives it, unless its cells tell otherwise."""
+    role = role_of(table.name(index))
+    if role == "unit" and hint_of(table.name(index)) == "measure":
+        return None
+    if role == "interval":  # A title may speak of some interval above what are plainly times.
+        numbers = table.column(index).numbers
+        if len(numbers) >= 10 and (numbers[1:] > numbers[:-1]).all():
+            return "time"
+    return role
+
+
+def useful_columns(table: Table) -> list[int]:
+    """Leave out empty columns, remarks, clock times, and columns that count the rows."""
+
+    def is_useful(index: int) -> bool:
+        cells, name = table.column(index), table.name(index)
+        if cells.numeric[0]:
+            return True
+        present = cells[~cells.missing]
+        is_remark = len(present) and not present.numeric.any() and present.n_kinds == 1
+        if is_remark and name and not role_of(name) and hint_of(name) != "group":
+            return False
+        return bool(name or (cells.codes != EMPTY).any()) and not is_clock(cells)
+
+    useful = list(filter(is_useful, range(table.width)))
+    return [index for index in useful if not is_counter(table, index)] or useful
+
+
+def left_out(table: Table, used: Collection[int | None]) -> list[str]:
+    """Return the titles of the other columns, but for empty ones with no name."""
+    rest = [index for index in range(table.width) if index not in used]
+    return [table.title(i) for i in rest if table.name(i) or not table.column(i).missing.all()]
+
+
+def is_counter(table: Table, index: int) -> bool:
+    """Whether a column numbers the rows or the beats."""
+    cells, name = table.column(index), table.name(index)
+    if table.width == 1 or role_of(name) in ("time", "interval", "trial"):
+        return False
+    steps = np.diff(cells.values[:10_000])
+    if not ((steps >= 1).all() and cells.numeric.all() and cells.is_whole and cells.ascends):
+        return False
+    if table.names and index == 0 and name.lower() in _ROW_NUMBERS and (steps == 1).all():
+        return cells.values[0] in (0, 1) or len(steps) > 1
+    if table.names and (hint_of(name) == "counter" or name.lower() in ("#", "", "id")):
+        return len(steps) > 1 and bool(np.mean(steps == 1) > 0.6)
+    # Units may be numbered in the same way, at the start of their rows.
+    is_narrow = table.width <= 4 and len(cells) >= 10
+    return is_narrow and not role_of(name) and bool(np.mean(steps == 1) > 0.8)
+
+
+def is_labels(cells: Cells) -> bool:
+    """Whether a column holds names, or whole numbers that repeat or go down as well as up."""
+    cells = cells[:: 1 + len(cells) // 1_000_000]
+    present = cells[~cells.missing]
+    if len(present) < 0.9 * len(cells):
+        return False
+    if present.numeric.sum() < len(present) / 2:
+        return True
+    return present.is_whole and (
+        present.n_kinds <= len(present) / 2 or (len(present) < 50 and not present.ascends)
+    )
+
+
+def is_symbols(cells: Cells, name: str, of_heart: bool) -> bool:
+    """Whether a column labels heartbeats, as normal or ectopic."""
+    if role_of(name) == "unit" or cells.numeric.mean() > 0.5 or cells.n_kinds > 60:
+        return False
+    counts = np.bincount(cells.kinds) / len(cells)
+    labels = symbols_in(cells[examples(cells.kinds)])
+    known = [each in BEATS | MARKS or each.lower() in _BEAT_WORDS for each in labels.tolist()]
+    mostly_normal = counts[is_normal(labels) & ~np.isin(labels, list("LRej"))].sum() > 0.5
+    if counts[known].sum() < 0.95 or not np.char.str_len(labels).any():
+        return of_heart and mostly_normal
+    is_named = hint_of(name) == "symbol" or "beat" in words_in(name)
+    return bool(mostly_normal or of_heart or is_named or np.isin(labels, ["+", "~"]).any())
+
+
+def symbols_in(cells: Cells) -> np.ndarray:
+    """Return a column's labels, with "" for a missing one."""
+    return np.where(cells.missing, "", cells.texts())
+
+
+def flags_in(cells: Cells) -> np.ndarray | None:
+    """Return which cells say yes, if all say yes or no."""
+    if cells[:1000].n_kinds > 4 or cells.n_kinds > 4:
+        return None
+    words = np.char.lower(cells[examples(cells.kinds)].texts())
+    return np.isin(words, _TRUE)[cells.kinds] if np.isin(words, _TRUE + _FALSE).all() else None
+
+
+def is_steady(cells: Cells) -> bool:
+    """Whether a column holds the times of samples taken at a fixed rate."""
+    if len(cells) < 10 or not cells.numeric.all():
+        return False
+    steps = np.diff(cells.values[:10_000])
+    mean = steps.mean()
+    exact = np.mean(np.abs(steps - np.median(steps)) < 1e-3 * mean) > 0.95
+    rounded = len(np.unique(np.round(steps / (mean or 1), 3))) == 2 and np.ptp(steps) < 0.5 * mean
+    return bool(mean > 0 and (exact or rounded))
+
+
+def is_heart_rate(rates: Cells, intervals: Cells) -> bool:
+    """Whether one column is the beats a minute that go with another's intervals."""
+    products = (rates[:1000].values * intervals[:1000].values)[:, None] / [60, 60_000]
+    usual = (rates[:1000].values > 25) & (rates[:1000].values < 250)
+    return len(rates) >= 10 and ((np.abs(products - 1) < 0.2).any(axis=1) & usual).mean() > 0.8
+
+
+def starts_with_id(cells: Cells) -> bool:
+    """Whether the first cell is written as a whole number, unlike most of the others."""
+    if not len(cells) or cells.codes[0] != DIGITS:
+        return False
+    rest = cells[1:]
+    return bool((rest.codes == DIGITS).sum() <= (~rest.missing).sum() / 2)
+
+
+def is_digits(cells: Cells) -> bool:
+    """Whether every cell that is not empty is written as a whole number."""
+    return not ((cells.codes == NUMBER) | (cells.codes > EMPTY)).any()

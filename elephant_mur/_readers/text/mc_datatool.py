@@ -1,0 +1,102 @@
+"""Spikes as MC_DataTool exports them: a table for each electrode, one below the other."""
+
+import re
+from array import array
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..beats import Beats
+from ..limits import check_units
+from ..scale import Scale
+from .limits import check_size
+from .lines import content_of
+from .names import unit_in
+from .numbers import to_number
+from .reading import Reading
+from .units import Unit, unit_labelled
+
+_HEADING = re.compile(
+    r'^[" ]*t[" ]*[\t;,][" ]*Spikes? \d+[ _]+([^\t;,"\n]*[^\s;,"])(.*)', re.M | re.I
+)
+_LONGEST_STEP = 0.5e-3  # Seconds between the samples of a waveform.
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
+
+
+@dataclass
+class _Electrode:
+    is_sorted: bool
+    times: array = field(default_factory=lambda: array("d"))
+    units: array = field(default_factory=lambda: array("d"))
+    opens: array = field(default_factory=lambda: array("b"))  # An empty line comes before.
+
+
+def is_mc_datatool(head: str) -> bool:
+    """Whether a text holds MC_DataTool's spikes. Its sampled signals are refused."""
+    if (heading := _HEADING.search(head[:5000])) and "spike" not in heading[2].lower():
+        return True
+    if re.search(r"^MC_DataTool ASCII conversion\s+t\s.*\n\[ms\]\s+\[\S*V\]", head[:5000], re.M):
+        raise ValueError("It holds voltages from MC_DataTool. Detect spikes, and export those.")
+    return False
+
+
+def read_mc_datatool(blocks: Iterable[str], scale: Scale) -> Reading:
+    """Return a train for each electrode, or for each unit on it if it was sorted."""
+    electrodes, stated = _electrodes(blocks)
+    if stated not in _SECONDS:
+        raise ValueError(
+            "It has no line of units, such as [ms], under the headings. Export it again."
+        )
+    units, beats, used = [], [], []
+    for name, electrode in electrodes.items():
+        times, sorted_as = np.asarray(electrode.times), np.asarray(electrode.units)
+        firsts = _first_samples(times * _SECONDS[stated], np.asarray(electrode.opens, bool))
+        numbers = np.unique(sorted_as[firsts]).astype(int).tolist()
+        what = "Times" if firsts.all() else "The start of each waveform"
+        for number in numbers if len(numbers) > 1 else [None]:
+            parts = {"electrode": unit_labelled(name).id, "unit": number}
+            whole = Unit(f"{name}/{number}", f"electrode {name}, unit {number}", parts)
+            units.append(unit_labelled(name) if number is None else whole)
+            beats.append(Beats(times[firsts if number is None else firsts & (sorted_as == number)]))
+            used.append(f"MC_DataTool. {what} from t; units from the headings and from Unit")
+        check_units(len(units))
+    return Reading(units, beats, scale, stated, used, ["the voltages"])
+
+
+def _electrodes(blocks: Iterable[str]) -> tuple[dict[str, _Electrode], str | None]:
+    electrodes: dict[str, _Electrode] = {}
+    current, stated, opens = None, None, True
+    lines = (line for block in blocks for line in block.removesuffix("\n").split("\n"))
+    for number, line in enumerate(lines, 1):
+        if not content_of(line):
+            opens = True
+        elif heading := _HEADING.match(line):
+            current = electrodes.setdefault(heading[1], _Electrode("unit" in heading[2].lower()))
+            delimiter, opens = next(mark for mark in "\t;," if mark in line), True
+            check_units(len(electrodes))
+        elif current is not None:
+            cells = [cell.strip(' "') for cell in line.strip().rstrip(delimiter).split(delimiter)]
+            if cells[0].startswith("["):
+                stated = unit_in(cells[0])
+                continue
+            time = to_number(cells[0].replace(",", "."), ".")
+            unit = to_number(cells[2], ".") if current.is_sorted and len(cells) > 2 else 0.0
+            if time is None or unit is None or len(cells) < 2 + (current.is_sorted and opens):
+                raise ValueError(
+                    f"Line {number}: {line.strip()[:40]!r} is not a spike like the others. "
+                    "The file may be cut off; mend or remove that line."
+                )
+            check_size("lines", number)
+            current.times.append(time)
+            current.units.append(unit)
+            current.opens.append(opens)
+            opens = False
+    return electrodes, stated
+
+
+def _first_samples(seconds: np.ndarray, opens: np.ndarray) -> np.ndarray:
+    """Return which lines start a spike. With waveforms, a spike has a line for each sample."""
+    steps = np.diff(seconds, prepend=-np.inf)
+    follows = ~opens & (steps > 0) & (steps < _LONGEST_STEP)
+    return ~follows if follows.sum() > len(follows) / 2 else np.ones(len(seconds), bool)

@@ -1,0 +1,255 @@
+"""What each column is for, in a table with a spike or a beat on each line."""
+
+from dataclasses import dataclass, field
+from itertools import permutations
+
+import numpy as np
+
+from ..beat_clock import fit_clock
+from ..beats import is_regular
+from . import clocks
+from .cells import Cells, Table
+from .columns import (
+    flags_in,
+    is_counter,
+    is_heart_rate,
+    is_labels,
+    is_symbols,
+    role_in,
+    useful_columns,
+)
+from .names import hint_of, is_of_heart, role_of, unit_in
+
+_SOME = 200_000  # Rows that are enough to tell what a column holds.
+
+
+@dataclass
+class Plan:
+    """Columns by their numbers."""
+
+    main: int  # The times, or the intervals.
+    chosen: bool = False  # By the caller.
+    interval: int | None = None
+    of_heart: bool = False
+    units: list[int] = field(default_factory=list)
+    units_chosen: bool = False
+    clocks: list[int] = field(default_factory=list)  # They may show where beats were lost.
+    counter: int | None = None  # So may this.
+    symbols: int | None = None
+    flags: list[int] = field(default_factory=list)  # They reject or accept each interval.
+    unknown: list[int] = field(default_factory=list)  # Nothing says what they are.
+
+
+def plan_events(
+    table: Table, intervals: bool, time: int | None, units: list[int], sampled: bool
+) -> Plan | None:
+    """Complete the caller's choice of columns. Return None unless each line is plainly one event.
+
+    ``sampled`` says that the caller gave a sampling rate.
+    """
+    useful = [index for index in useful_columns(table) if index not in units]
+    main = time if time is not None else _main_column(table, useful, intervals, sampled, units)
+    if main is None:
+        if units:
+            raise ValueError("Several columns could hold the times. Give time_column=.")
+        return None
+    plan = Plan(main, time is not None, units=units, units_chosen=bool(units))
+    others = [index for index in useful if index != main]
+    if time is None and not units and any(role_in(table, index) == "trial" for index in others):
+        raise ValueError(
+            "It has a column of trials, whose times may each count from 0. If all are on one "
+            "clock give time_column=; if not, load them into elephant.trials.Trials."
+        )
+    _find_beat_columns(table, plan, others, intervals)
+    taken = [plan.interval, plan.symbols, *plan.clocks, *plan.flags]
+    plan.unknown = [
+        index
+        for index in others
+        if index not in taken
+        and role_in(table, index) not in ("time", "interval", "trial")
+        and not _is_measure(table, index, plan.interval)
+    ]
+    return plan if units or _find_units(table, plan, intervals) else None
+
+
+def _main_column(
+    table: Table, useful: list[int], intervals: bool, sampled: bool, units: list[int]
+) -> int | None:
+    if not useful:
+        timed = [i for i in range(table.width) if clocks.has_fractions(table.column(i))]
+        return timed[0] if len(timed) == 1 else None
+    if len(useful) == 1:
+        return useful[0]
+    times, gaps = (
+        [i for i in useful if role_in(table, i) == role] for role in ("time", "interval")
+    )
+    if len(gaps) == 1 and (intervals or len(times) != 1):
+        return gaps[0]
+    if len(times) > 1 and all(_is_multiple(table.column(i), table.column(times[0])) for i in times):
+        return min(times, key=lambda index: (unit_in(table.name(index)) == "samples") != sampled)
+    if times and not (gaps and intervals):
+        return times[0] if len(times) == 1 else None
+    if gaps or len(useful) > 5:
+        return None
+
+    for index, other in permutations(useful, 2):
+        if _adds_up_to(table.column(index), table.column(other)) or is_heart_rate(
+            table.column(other), table.column(index)
+        ):
+            return index
+    rest = [
+        index
+        for index in useful
+        if hint_of(table.name(index)) != "measure"
+        and not is_symbols(table.column(index), table.name(index), False)
+        and not (table.names and _names_unit(table, index) and is_labels(table.column(index)))
+    ]
+    if len(rest) == 1:
+        return rest[0]
+    if len(rest) == 2 and len(table) > 1 and not units:
+        fits = [a for a, b in permutations(rest) if _is_time_and_unit(table, a, b, intervals)]
+        return fits[0] if len(fits) == 1 else None
+    return None
+
+
+def _find_beat_columns(table: Table, plan: Plan, others: list[int], intervals: bool) -> None:
+    """Find the intervals, and the clocks, counters and labels that go with them."""
+    main = table.column(plan.main)
+    free = [index for index in range(table.width) if index not in (plan.main, *plan.units)]
+    walls = [index for index in free if clocks.is_clock(table.column(index))]
+    if (
+        intervals
+        or role_in(table, plan.main) == "interval"
+        or (
+            not role_of(table.name(plan.main))
+            and any(_adds_up_to(main, table.column(index)) for index in others + walls)
+        )
+    ):
+        plan.interval = plan.main
+    else:
+        named = (index for index in others if role_in(table, index) == "interval")
+        complete = (i for i in named if ((c := table.column(i)).numeric | c.missing).all())
+        plan.interval = next(complete, None)
+    if plan.interval is not None:
+        values, name = table.column(plan.interval).values, table.name(plan.interval)
+        plan.of_heart = is_of_heart(name) or ("isi" not in name.lower() and is_regular(values))
+        plan.clocks = walls + [
+            index
+            for index in [plan.main, *others]
+            if index != plan.interval
+            and (role_in(table, index) == "time" or _rises(table.column(index)))
+        ]
+        plan.counter = next((i for i in range(table.width) if is_counter(table, i)), None)
+        plan.flags = [
+            index
+            for index in free
+            if hint_of(table.name(index)) in ("rejected", "accepted")
+            and flags_in(table.column(index)) is not None
+        ]
+    named_heart = plan.interval is not None and is_of_heart(table.name(plan.interval))
+    labels = (i for i in free if is_symbols(table.column(i), table.name(i), named_heart))
+    plan.symbols = next((index for index in labels if index not in plan.flags), None)
+
+
+def _find_units(table: Table, plan: Plan, intervals: bool) -> bool:
+    """Choose among the unknown columns. Return False if that leaves the layout open."""
+    named = [index for index in plan.unknown if _names_unit(table, index)]
+    repeating = [index for index in named if not _all_differ(table.column(index))]
+    sure = [i for i in repeating if role_of(table.name(i)) or is_labels(table.column(i))]
+    if any(role_of(table.name(i)) or table.column(i).n_kinds > 1 for i in sure):
+        # The finest of the columns named as units goes first, and gives the ids if it can alone.
+        plan.units = sorted(
+            sure, key=lambda i: (not role_of(table.name(i)), -table.column(i).n_kinds)
+        )
+        return True
+    for index in named:
+        if index not in repeating and "id" not in table.name(index).lower():
+            raise ValueError(
+                f"Nearly every line has its own {table.name(index)!r}, so that is no unit. "
+                "Give unit_column=, or remove that column."
+            )
+    labels = [index for index in plan.unknown if is_labels(table.column(index))]
+    alone = len(plan.unknown) == 1 and labels == plan.unknown
+    if plan.chosen:
+        plan.units = labels if alone and not table.names else []
+    elif plan.interval is not None and is_of_heart(table.name(plan.interval)):
+        plan.units = [
+            index
+            for index in labels
+            if _in_blocks(cells := table.column(index))
+            and (not cells.numeric.any() or table.width == 2)
+        ]
+    elif alone and len(table) > 1 and _is_time_and_unit(table, plan.main, labels[0], intervals):
+        plan.units = labels
+    elif not plan.of_heart:
+        rest = [i for i in plan.unknown if i not in named or i in repeating]
+        return not any(i in labels or table.column(i).ascends for i in rest if i not in sure)
+    return True
+
+
+def _names_unit(table: Table, index: int) -> bool:
+    return role_in(table, index) == "unit" or hint_of(table.name(index)) == "group"
+
+
+def _is_measure(table: Table, index: int, interval: int | None) -> bool:
+    if hint_of(table.name(index)) == "measure":
+        return True
+    others = [interval] if interval is not None else range(min(table.width, 5))
+    return not _names_unit(table, index) and any(
+        is_heart_rate(table.column(index), table.column(other)) for other in others
+    )
+
+
+def _all_differ(cells: Cells) -> bool:
+    cells = cells[:: 1 + len(cells) // 1_000_000]
+    return len(cells) >= 20 and cells.n_kinds > 0.95 * len(cells)
+
+
+def _in_blocks(cells: Cells) -> bool:
+    """Whether a label changes now and then, as the phases of an experiment do."""
+    return bool(0 < np.count_nonzero(np.diff(cells.kinds)) < len(cells) / 50)
+
+
+def _rises(cells: Cells) -> bool:
+    """Whether a column may be a clock."""
+    steps = np.diff(cells[:_SOME].values)
+    return len(steps) > 1 and bool(np.mean(steps > 0) > 0.5 and np.mean(steps >= 0) > 0.95)
+
+
+def _is_multiple(cells: Cells, others: Cells) -> bool:
+    """Whether two columns hold the same times, in different units."""
+    a, b = cells[:_SOME].values, others[:_SOME].values
+    if len(a) < 3 or not np.isfinite([a, b]).all() or not (np.ptp(a) and np.ptp(b)):
+        return False
+    a, b, ratio = (a - a[0]) / np.ptp(a), (b - b[0]) / np.ptp(b), np.ptp(a) / np.ptp(b)
+    return bool(np.abs(a - b).max() < (1e-12 if 0.1 < ratio < 10 else 0.1 / len(a)))
+
+
+def _adds_up_to(intervals: Cells, clock: Cells) -> bool:
+    """Whether a column with no telling name holds the intervals of the times in another."""
+    intervals, clock = intervals[:2000], clock[:2000]
+    known = intervals.values > 0
+    if known.sum() < max(5, 0.8 * len(known)) or intervals.ascends or clock[:1].missing[0]:
+        return False
+    times = clocks.in_seconds(clock) if clocks.is_clock(clock) else clock.values
+    if times is None or not np.isfinite(times).all() or np.mean(np.diff(times) >= 0) < 0.9:
+        return False
+    values = intervals.values[known]
+    if (fit := fit_clock(values, times[known])) is None or np.mean(fit.lost != 0) > 0.4:
+        return False
+    usual = np.median(values)
+    is_pulse = is_regular(values) and (0.3 < usual < 2 or 300 < usual < 2000) and not fit.drift
+    return fit.exact or bool(is_pulse and intervals.n_kinds > 10)
+
+
+def _is_time_and_unit(table: Table, time: int, unit: int, intervals: bool) -> bool:
+    times, labels = table.column(time), table.column(unit)
+    if times.numeric.mean() < 0.5 or not is_labels(labels):
+        return False
+    if not times.is_whole or not labels.numeric[0]:
+        return True
+    # Both are whole numbers. Times ascend within each unit, and repeat far less than labels do.
+    times, labels = times[:_SOME], labels[:_SOME]
+    order = labels.kinds.argsort(kind="stable")
+    falls = (np.diff(times.values[order]) < 0) & (np.diff(labels.kinds[order]) == 0)
+    return not falls.any() and not intervals and times.n_kinds > 2 * labels.n_kinds
