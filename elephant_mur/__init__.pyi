@@ -18,6 +18,7 @@ from ._mur import memory_utilization_rate as memory_utilization_rate
 from ._over_time import local_mur as local_mur
 from ._over_time import time_resolved_mur as time_resolved_mur
 from ._population import population_mur as population_mur
+from ._readers.epochs import read_epochs as read_epochs
 from ._readers.read import read_spiketrains as read_spiketrains
 from ._readers.signals import read_signals as read_signals
 from ._result.files import load_results as load_results

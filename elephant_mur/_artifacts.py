@@ -21,9 +21,10 @@ def detect_artifacts(
 ) -> neo.Epoch:
     """Find the intervals that ectopic, missed or extra beats have spoilt, to pass as ``gaps``.
 
-    An interval is flagged if it lies far from the median of those around it, and so are both
-    neighbours of one that is too short. This needs a steady rhythm: it is not for irregular
-    neurons, nor for atrial fibrillation. The train is not changed.
+    An interval is flagged if it lies far from what is expected of it: the median of those around
+    it, bettered by a linear prediction from the three before. So is a neighbour that the same beat
+    has spoilt. This needs a steady rhythm: it is not for irregular neurons, nor for atrial
+    fibrillation. The train is not changed.
 
     Parameters
     ----------

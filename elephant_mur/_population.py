@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from typing import Any, Literal
 
@@ -21,9 +22,10 @@ from ._inference.task import Outcome
 from ._result.population import PopulationResult
 from ._result.single import MURResult
 from ._trains.containers import Unit, units_in
-from ._trains.events import loaded
+from ._trains.epochs import gaps_from_argument
+from ._trains.events import loaded, read_events
 from ._trains.selection import Selection
-from ._trains.train import Train, read_train
+from ._trains.train import Train, join_trials
 
 
 def population_mur(
@@ -33,7 +35,7 @@ def population_mur(
     n_neighbors: int | None = None,
     method: str = "kl",
     epochs: neo.Epoch | None = None,
-    gaps: neo.Epoch | None = None,
+    gaps: neo.Epoch | Callable[..., neo.Epoch] | None = None,
     given: Any = None,
     given_kwargs: Mapping[str, Any] | None = None,
     resolution: pq.Quantity | Literal["auto"] | None = "auto",
@@ -60,8 +62,11 @@ def population_mur(
     spiketrains : container
         A Segment, Block, Group or SpikeTrainList, any iterable of trains, a dict from names to
         trains, or ``elephant.trials.Trials``, whose trials are pooled for each neuron.
-    history_length, n_neighbors, method, epochs, gaps, resolution, n_sample_times, sample_times
+    history_length, n_neighbors, method, epochs, resolution, n_sample_times, sample_times
         As in :func:`corrected_mur`.
+    gaps : neo.Epoch or callable, optional
+        Gaps that all units share, or a function that finds a train's own, such as
+        :func:`detect_artifacts`.
     given, given_kwargs
         As there. ``given="population"`` is the rate of the other units.
     n_surrogates, surrogate, surrogate_kwargs, test
@@ -92,17 +97,19 @@ def population_mur(
     >>> population_mur(people, rng=0).significant.tolist()
     [True, True, True]
     """
+    find_gaps, gaps = (gaps, None) if callable(gaps) else (None, gaps)
     options = Options.checked(**locals(), may_select=True, is_population=True)
     workers = Workers.checked(**locals())
     units, seed = units_in(spiketrains), as_seed(rng)
     _refuse_if_no_trains(units)
+    read = partial(_read, selection=options.selection, find_gaps=find_gaps)
     if options.given is not None:
-        options = replace(options, given=options.given.among(_readable(units, options.selection)))
+        options = replace(options, given=options.given.among(_readable(units, read)))
 
     def task_at(place: int) -> MemoryTask | Outcome:
         own_seed = seed_of_part(seed, place)
         try:
-            return MemoryTask(read_train(units[place].trials, options.selection), options, own_seed)
+            return MemoryTask(read(units[place]), options, own_seed)
         except Exception as error:
             return MemoryTask(Train.of([]), options, own_seed).failed(str(error))
 
@@ -116,10 +123,18 @@ def population_mur(
     return population
 
 
-def _readable(units: list[Unit], selection: Selection) -> Iterator[Train]:
+def _read(unit: Unit, selection: Selection, find_gaps: Callable[..., Any] | None) -> Train:
+    trials = [read_events(each) for each in unit.trials]
+    if find_gaps is not None:
+        found = (gaps_from_argument(find_gaps(each)) for each in unit.trials)
+        trials = [t._replace(gaps=np.r_[t.gaps, g]) for t, g in zip(trials, found, strict=True)]
+    return join_trials(trials, selection)
+
+
+def _readable(units: list[Unit], read: Callable[[Unit], Train]) -> Iterator[Train]:
     for unit in units:
         with suppress(Exception):  # It fails again when its own turn comes, and says why.
-            yield read_train(unit.trials, selection)
+            yield read(unit)
 
 
 def _refuse_if_no_trains(units: list[Unit]) -> None:
@@ -139,7 +154,9 @@ def _unit_notes(population: PopulationResult) -> list[str]:
                 f"{len(texts)} of {len(population)} units {what} (see each one's {field}), "
                 f"such as {population._names()[place]}: {texts[place]}"
             )
-    return [" ".join(parts)] if parts else []
+    # One train's artefacts are not another's.
+    text = " ".join(parts).replace("gaps=detect_artifacts(spiketrain)", "gaps=detect_artifacts")
+    return [text] if parts else []
 
 
 def _power_notes(population: PopulationResult, criteria: Criteria) -> list[str]:

@@ -1,5 +1,7 @@
 """Memory in heartbeats at rest, under head-up tilt, and during mental arithmetic.
 
+Ectopic, missed and extra beats are found, and cut out as gaps.
+
 The data folder holds one or both of these.
 
 tilt/  From "Physiologic Response to Changes in Posture" (Heldt et al. 2003, PhysioNet,
@@ -51,7 +53,16 @@ figure, axes = plt.subplots(
 seeds, tables = range(2 if options.quick else 20), []
 for panels, study in zip(axes, studies, strict=True):
     # Estimates from a few hundred beats move with the seed. The first run is the one shown.
-    runs = [{name: analyse(each, options, seed) for name, each in study.items()} for seed in seeds]
+    runs = [
+        {
+            name: analyse(each, options, seed, gaps=em.detect_artifacts)
+            for name, each in study.items()
+        }
+        for seed in seeds
+    ]
+    for name, people in runs[0].items():
+        dropped = people.to_dataframe().n_dropped_intervals
+        print(f"{name}: cut {dropped.sum()} intervals from {(dropped > 0).sum()} of {len(people)}")
     for panel, measure in zip(panels, ["cmur", "cmur_per_spike"], strict=True):
         em.plotting.plot_conditions(runs[0], axes=panel, measure=measure, fdr=False)
         tests = pd.concat(em.compare_conditions(r, measure=measure).to_dataframe() for r in runs)

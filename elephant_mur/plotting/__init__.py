@@ -3,15 +3,25 @@
 They need the extra ``elephant-mur[plot]``.
 """
 
+from ._given import plot_given, plot_response
 from ._populations import plot_conditions, plot_electrode_map, plot_population
-from ._single import plot_embedding, plot_history_profile, plot_surrogates, plot_time_resolved
+from ._single import (
+    plot_artifacts,
+    plot_embedding,
+    plot_history_profile,
+    plot_surrogates,
+    plot_time_resolved,
+)
 
 __all__ = [
+    "plot_artifacts",
     "plot_conditions",
     "plot_electrode_map",
     "plot_embedding",
+    "plot_given",
     "plot_history_profile",
     "plot_population",
+    "plot_response",
     "plot_surrogates",
     "plot_time_resolved",
 ]

@@ -6,10 +6,13 @@ import neo
 import numpy as np
 import quantities as pq
 
+from .._artifacts import detect_artifacts
 from .._base.checks import history_length_of, in_seconds, whole_number
 from .._history import HistorySelection
 from .._result.single import MURResult
 from .._trains.events import read_events
+from .._trains.selection import Selection
+from .._trains.train import join_trials
 from ._style import BLUE, GREY, MARKERS, ORANGE, axes_or_new, expect, legend_above
 
 
@@ -65,6 +68,41 @@ def plot_embedding(
     long = f"long history (l = {length})"
     axes.set_yticks(range(-2, 3), [long, "short history", "spikes", "short history", long])
     axes.set(xlabel="Time (s)", xlim=(low - margin, high + margin), ylim=(-2.5, 2.5))
+    legend_above(axes)
+    return axes
+
+
+def plot_artifacts(
+    spiketrain: neo.SpikeTrain, gaps: neo.Epoch | None = None, *, axes: Any = None
+) -> Any:
+    """Draw each interval against its time, and mark those that gaps leave out.
+
+    Parameters
+    ----------
+    spiketrain : neo.SpikeTrain
+        The beats. The gaps in its annotations are marked too.
+    gaps : neo.Epoch, optional
+        By default what :func:`~elephant_mur.detect_artifacts` finds.
+    """
+    events = read_events(spiketrain)
+    gaps = detect_artifacts(spiketrain) if gaps is None else gaps
+    ends, lengths = events.times[1:], 1e3 * np.diff(events.times)
+    recorded, kept = (
+        np.isin(ends, join_trials([events], Selection.checked(gaps=each, resolution=None)).ends)
+        for each in (None, gaps)
+    )
+    axes = axes_or_new(axes, (7.5, 3.2))
+    style = {"color": BLUE, "linewidth": 0.6, "markersize": 2.5}
+    axes.plot(ends, np.where(kept, lengths, np.nan), ".-", label=f"kept ({kept.sum():,})", **style)
+    flagged = recorded & ~kept
+    label = f"flagged ({flagged.sum():,})"
+    axes.plot(ends[flagged], lengths[flagged], "x", color=ORANGE, markersize=5, label=label)
+    if not recorded.all():  # As spans, since a hole of minutes would dwarf the intervals.
+        starts, stops = events.times[:-1][~recorded], ends[~recorded]
+        x = np.column_stack([starts, stops, np.full(len(starts), np.nan)]).ravel()
+        style = {"color": "#DDDDDD", "zorder": 0, "transform": axes.get_xaxis_transform()}
+        axes.fill_between(x, 0, 1, label=f"already in gaps ({len(starts):,})", **style)
+    axes.set(xlabel="Time (s)", ylabel="Interval (ms)")
     legend_above(axes)
     return axes
 

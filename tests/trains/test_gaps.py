@@ -11,6 +11,7 @@ import quantities as pq
 import simulated
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
@@ -138,6 +139,30 @@ def test_the_spoilt_intervals_and_no_others_are_flagged(rng):
     assert found.array_annotations["n_intervals"].tolist() == [2, 1, 3]
     assert len(em.detect_artifacts(beats, gaps=found)) == len(em.detect_artifacts(beats[:1])) == 0
     assert len(em.detect_artifacts(beats, 0.95)) == 1
+
+
+def test_each_unit_of_a_population_has_its_own_artefacts(rng):
+    people = [simulated.spoilt(rng.normal(0.85, 0.04, 300), "missed", s, rng) for s in (0.01, 0.05)]
+    with pytest.warns(UserWarning, match=r"gaps=detect_artifacts\."):
+        em.population_mur(people, **KSG)
+    found = em.population_mur(people, gaps=em.detect_artifacts, **KSG)
+    for beats, result in zip(people, found, strict=True):
+        options = KSG | {"rng": int(result.annotations["seed"]), "gaps": em.detect_artifacts(beats)}
+        assert em.corrected_mur(beats, **options).cmur == result.cmur
+
+
+def test_the_figure_marks_what_was_flagged(rng):
+    intervals = rng.normal(800, 10, 100)
+    intervals[50] = 1600
+    beats = em.from_intervals(intervals * pq.ms)
+    beats.annotate(gap_starts=beats.times[10:11], gap_stops=beats.times[13:14])
+    axes = em.plotting.plot_artifacts(beats, axes=Figure().subplots())
+    assert_allclose(axes.lines[1].get_ydata(), [1600])
+    assert axes.get_legend_handles_labels()[1] == [
+        "kept (96)",
+        "flagged (1)",
+        "already in gaps (3)",
+    ]
 
 
 def test_neurons_and_clean_hearts_get_no_warning(rng):
