@@ -68,7 +68,7 @@ class Analysis:
                 f"intervals ({values.std() * 1e3:.3g} ms), so rounding may pass for memory. "
                 "Use more finely sampled times if there are any."
             )
-        notes += artifact_notes(values)
+        notes += artifact_notes(train.intervals)
         may_tie = not step and self.options.selection.resolution == "auto"
         rounding = train.rounding if may_tie else None
         return notes + self.estimator.notes(self.intervals, self.lengths[0], rounding)

@@ -73,15 +73,17 @@ def is_steady(values: Floats) -> bool:
     return len(places) > 0 and bool(np.median(changes) < 1.5 * _STEADY)
 
 
-def artifact_notes(values: Floats) -> list[str]:
+def artifact_notes(intervals: Intervals) -> list[str]:
     """Warn if a train that is regular enough to be heartbeats has plain outliers."""
+    values = intervals.values
     if not (is_steady(values) and _HEART_PERIODS[0] < np.median(values) < _HEART_PERIODS[1]):
         return []
     sizes = np.abs(values / _running_median(values, WINDOW) - 1)
     spread = np.quantile(sizes, 0.6) / 0.8416  # Not the median: many values are their own median.
     # Deep breathing alone can pass the detector's threshold, but it makes no sudden jump.
     steps = np.abs(np.diff(np.log(values)))
-    jumps = np.maximum(np.r_[0, steps], np.r_[steps, 0])
+    unbroken = steps * (intervals.positions[1:] > 0)
+    jumps = np.maximum(np.r_[0, unbroken], np.r_[unbroken, 0])
     sudden = jumps > max(THRESHOLD, 4 * np.median(steps) / 0.6745)
     outliers = sizes[sudden & (sizes > max(THRESHOLD, 3 * spread))]
     telling = len(outliers) >= max(3, 0.003 * len(values)) or (outliers > 0.45).any()

@@ -144,10 +144,10 @@ def test_the_spoilt_intervals_and_no_others_are_flagged(rng):
 def test_each_unit_of_a_population_has_its_own_artefacts(rng):
     people = [simulated.spoilt(rng.normal(0.85, 0.04, 300), "missed", s, rng) for s in (0.01, 0.05)]
     with pytest.warns(UserWarning, match=r"gaps=detect_artifacts\."):
-        em.population_mur(people, **KSG)
-    found = em.population_mur(people, gaps=em.detect_artifacts, **KSG)
+        em.population_mur(people, rng=0)
+    found = em.population_mur(people, gaps=em.detect_artifacts, rng=0)
     for beats, result in zip(people, found, strict=True):
-        options = KSG | {"rng": int(result.annotations["seed"]), "gaps": em.detect_artifacts(beats)}
+        options = {"rng": int(result.annotations["seed"]), "gaps": em.detect_artifacts(beats)}
         assert em.corrected_mur(beats, **options).cmur == result.cmur
 
 
