@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from .._base.safe_write import replacing
+from .base import Result
+from .family import Family
 from .format import FORMAT_VERSION, from_document, from_json, to_document, to_json
 from .nwb import document_in_nwb
 from .population import PopulationResult
@@ -16,7 +18,7 @@ _LONGEST_CELL = 32_000  # Spreadsheets take no more, and csv.reader not much mor
 
 
 def save_results(
-    results: MURResult | PopulationResult, path: str | PathLike[str], *, overwrite: bool = False
+    results: Result | Family, path: str | PathLike[str], *, overwrite: bool = False
 ) -> None:
     """Write results with their parameters, seeds and a format version.
 
@@ -24,8 +26,9 @@ def save_results(
 
     Parameters
     ----------
-    results : MURResult or PopulationResult
-        What to write.
+    results : result
+        What :func:`corrected_mur`, :func:`population_mur`, :func:`corrected_ter`,
+        :func:`corrected_mir` or :func:`population_ter` returned.
     path : path
         ``.json`` holds everything, and :func:`load_results` reads it. ``.csv`` is the table of
         :meth:`PopulationResult.to_dataframe`, for other programs.
@@ -37,10 +40,8 @@ def save_results(
     with replacing(path, overwrite) as draft:
         if path.suffix.lower() == ".json":
             draft.write_text(to_json(document, indent=1) + "\n", encoding="utf-8")
-        elif isinstance(results, MURResult):
-            _write_csv(PopulationResult((results,), ({},), ""), draft)
         else:
-            _write_csv(results, draft)
+            _write_csv(_table_of(results), draft)
 
 
 def load_results(path: str | PathLike[str], *, name: str = "mur") -> Any:
@@ -55,8 +56,8 @@ def load_results(path: str | PathLike[str], *, name: str = "mur") -> Any:
 
     Returns
     -------
-    MURResult or PopulationResult
-        Whichever was saved.
+    result
+        Of the kind that was saved.
     """
     path = Path(path)
     try:
@@ -77,8 +78,16 @@ def check_suffix(path: Path) -> None:
         )
 
 
-def _write_csv(population: PopulationResult, path: Path) -> None:
-    table = population._table() | {"format_version": [FORMAT_VERSION] * len(population)}
+def _table_of(results: Result | Family) -> dict[str, list[Any]]:
+    if isinstance(results, MURResult):
+        results = PopulationResult((results,), ({},), "")
+    if isinstance(results, Family):
+        return results._table()
+    return {name: [value] for name, value in results._values().items()}
+
+
+def _write_csv(table: dict[str, list[Any]], path: Path) -> None:
+    table = table | {"format_version": [FORMAT_VERSION] * len(table["pvalue"])}
     rows = [[_cell(value) for value in row] for row in [table, *zip(*table.values(), strict=True)]]
     # Excel needs a byte-order mark to read anything beyond ASCII.
     plain = all(str(value).isascii() for row in rows for value in row)

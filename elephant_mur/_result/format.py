@@ -6,38 +6,51 @@ the old version in tests/data/released.
 
 import json
 import math
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from .base import Kind, Result
+from .family import Family
+from .pair import MIRResult, TERResult
+from .pairs import PopulationTERResult
 from .population import PopulationResult
 from .single import MURResult, upgraded
 
 FORMAT, FORMAT_VERSION = "elephant_mur results", 2
 _SHARED = "epochs", "gaps"  # A population holds these once, since they can be long.
+_KINDS: dict[str, type[Result]] = {k._measure: k for k in (MURResult, TERResult, MIRResult)}
 
 
-def to_document(results: MURResult | PopulationResult) -> dict[str, Any]:
+def to_document(results: Result | Family) -> dict[str, Any]:
     """Return results as dicts, lists, text and numbers."""
     head = {"format": FORMAT, "format_version": FORMAT_VERSION}
-    if isinstance(results, MURResult):
-        return head | _unit(results)
-    if not isinstance(results, PopulationResult):
+    if isinstance(results, Result):
+        return head | {"measure": results._measure} | _entry(results)
+    if not isinstance(results, Family):
         raise TypeError(
-            f"results must be a MURResult or a PopulationResult, not {type(results).__name__}."
+            "results must be a MURResult, a PopulationResult, or what corrected_ter, "
+            f"corrected_mir or population_ter returns, not {type(results).__name__}."
         )
     # The q-values follow from the p-values, and are there for other programs.
-    rows = zip(results, results._labels, results.qvalue.tolist(), strict=True)
-    units = [{"labels": labels, "qvalue": q, **_unit(result)} for result, labels, q in rows]
+    rows = zip(results._results, results._qvalues().tolist(), strict=True)
+    entries = [{"qvalue": q, **_entry(result)} for result, q in rows]
     shared = {}
     for name in _SHARED:
-        if len(values := {unit["result"][name] for unit in units}) == 1 and len(*values) > 1000:
-            for unit in units:
-                shared[name] = unit["result"].pop(name)
-    return head | {"seed": results.seed, "shared": shared, "units": units}
+        if len(values := {each["result"][name] for each in entries}) == 1 and len(*values) > 1000:
+            for each in entries:
+                shared[name] = each["result"].pop(name)
+    head |= {"seed": results.seed, "shared": shared}
+    if isinstance(results, PopulationTERResult):
+        ends = zip(results, entries, strict=True)
+        pairs = [{"source": source, "target": target, **each} for (source, target), each in ends]
+        return head | {"measure": "ter", "labels": list(results._labels), "pairs": pairs}
+    units = [{"labels": a, **b} for a, b in zip(results._labels, entries, strict=True)]
+    return head | {"measure": "mur", "units": units}
 
 
-def from_document(document: Any) -> MURResult | PopulationResult:
+def from_document(document: Any) -> Any:
     """Undo ``to_document``, for this format version and every earlier one."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError("it does not hold results of elephant_mur")
@@ -47,11 +60,14 @@ def from_document(document: Any) -> MURResult | PopulationResult:
             "upgrade elephant-mur"
         )
     try:
+        kind, shared = _KINDS[document.get("measure", "mur")], document.get("shared", {})
+        if "pairs" in document:
+            return _pairs(document, shared)
         if "units" not in document:
-            return _result(document)
+            return _result(kind, document)
         units = document["units"]
         labels = tuple(dict(unit["labels"]) for unit in units)
-        results = tuple(_result(unit, **document.get("shared", {})) for unit in units)
+        results = tuple(_result(MURResult, unit, **shared) for unit in units)
         return PopulationResult(results, labels, document["seed"])
     except (KeyError, TypeError) as error:
         raise ValueError(f"it is damaged ({type(error).__name__}: {error})") from error
@@ -68,14 +84,22 @@ def from_json(text: str) -> Any:
     return _mapped(value, lambda item: math.nan if item is None else item)
 
 
-def _unit(result: MURResult) -> dict[str, Any]:
+def _entry(result: Result) -> dict[str, Any]:
     return {"result": dict(result._record), "null_distribution": result._null.tolist()}
 
 
-def _result(unit: dict[str, Any], **shared: str) -> MURResult:
-    result = MURResult(
-        upgraded(unit["result"] | shared), np.array(unit["null_distribution"], float)
-    )
+def _pairs(document: dict[str, Any], shared: dict[str, str]) -> PopulationTERResult:
+    entries, labels = document["pairs"], tuple(map(dict, document["labels"]))
+    places = {(each["source"], each["target"]): i for i, each in enumerate(entries)}
+    if len(places) < len(entries) or {*chain(*places)} - {*range(len(labels))}:
+        raise ValueError("it is damaged (its pairs do not match its units)")
+    results = tuple(_result(TERResult, each, **shared) for each in entries)
+    return PopulationTERResult(results, labels, document["seed"], places)
+
+
+def _result(kind: type[Kind], entry: dict[str, Any], **shared: str) -> Kind:
+    record, null = entry["result"] | shared, np.array(entry["null_distribution"], float)
+    result = kind(upgraded(record) if kind is MURResult else record, null)
     if not (repr(result) and result.annotations["n_surrogates"] == len(result._null)):
         raise ValueError("it is damaged (surrogates are missing)")
     return result

@@ -8,16 +8,11 @@ import numpy as np
 import quantities as pq
 from numpy.typing import NDArray
 
-from .._base.extras import require
-from .._base.fdr import at_most, benjamini_hochberg
 from .._base.types import Floats
-from .single import MURResult, per_second
-from .tables import as_html, as_text
+from .base import per_second
+from .family import Family, shortened
+from .single import MURResult
 
-_LEADING = [
-    *("name", "unit_id", "n_spikes", "firing_rate", "cmur", "cmur_per_spike"),
-    *("pvalue", "qvalue", "significant", "reason", "mur", "threshold"),
-]
 _HEADINGS = {
     "n_spikes": "spikes",
     "firing_rate": "rate (Hz)",
@@ -31,14 +26,20 @@ _HEADINGS = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PopulationResult(Sequence[MURResult]):
+class PopulationResult(Family, Sequence[MURResult]):
     """A sequence of :class:`MURResult`, in the order of the input. It cannot be changed.
 
     :func:`population_mur` and :func:`load_results` make them; the constructor is not public.
     """
 
+    _members, _finding = "units", "have memory"
+    _leading = (
+        *("name", "unit_id", "n_spikes", "firing_rate", "cmur", "cmur_per_spike"),
+        *("pvalue", "qvalue", "significant", "reason", "mur", "threshold"),
+    )
+
     _results: tuple[MURResult, ...]
-    _labels: tuple[dict[str, Any], ...]  # Each train's name and scalar annotations.
+    _labels: tuple[dict[str, Any], ...]
     _seed: str
 
     @overload
@@ -50,11 +51,6 @@ class PopulationResult(Sequence[MURResult]):
 
     def __len__(self) -> int:
         return len(self._results)
-
-    @property
-    def seed(self) -> str:
-        """``rng=int(seed)`` reproduces the whole population."""
-        return self._seed
 
     @property
     def mur(self) -> pq.Quantity:
@@ -79,7 +75,7 @@ class PopulationResult(Sequence[MURResult]):
     @property
     def qvalue(self) -> Floats:
         """The Benjamini-Hochberg adjusted p-values, among the units that are not NaN."""
-        return benjamini_hochberg(self.pvalue)
+        return self._qvalues()
 
     @property
     def significant(self) -> NDArray[np.bool_]:
@@ -94,52 +90,11 @@ class PopulationResult(Sequence[MURResult]):
         n_tested = np.isfinite(self.pvalue).sum()
         return float(self._significant(fdr).sum() / n_tested) if n_tested else np.nan
 
-    def to_dataframe(self) -> Any:
-        """Return a pandas table with a row a unit: results, parameters and scalar annotations.
+    def _labels_of(self, place: int) -> dict[str, Any]:
+        return self._labels[place]
 
-        Rates are in 1/s and times in s. An annotation that has the name of another column gets
-        the prefix ``train_``.
-        """
-        return require("pandas", "pandas").DataFrame(self._table())
-
-    def __repr__(self) -> str:
-        return self._text(20)
-
-    def _repr_html_(self) -> str:
-        headings, *rows = self._overview(60)
-        return as_html(self._caption(), rows, headings)
-
-    def _text(self, max_rows: int) -> str:
-        return f"{as_text(self._overview(max_rows))}\n{self._caption()}"
-
-    def _column(self, name: str) -> Floats:
-        return np.array([result._record[name] for result in self], float)
-
-    def _significant(self, fdr: bool) -> NDArray[np.bool_]:
-        alpha = self._column("alpha")
-        return at_most(self.qvalue, alpha) if fdr else self.pvalue <= alpha
-
-    def _names(self) -> list[str]:
-        return [
-            str(labels.get("name") or f"unit {labels.get('unit_id', place)}")
-            for place, labels in enumerate(self._labels)
-        ]
-
-    def _table(self) -> dict[str, list[Any]]:
-        """Return columns of plain values."""
-        rows = []
-        for result, labels, q, significant in zip(
-            self, self._labels, self.qvalue.tolist(), self.significant.tolist(), strict=True
-        ):
-            row = result._values() | {"qvalue": q, "significant": significant}
-            row["population_seed"] = self._seed
-            for name, value in labels.items():
-                while name in row:
-                    name = f"train_{name}"
-                row[name] = value
-            rows.append(row)
-        names = dict.fromkeys([*_LEADING, *(name for row in rows for name in row)])
-        return {name: [row.get(name) for row in rows] for name in names}
+    def _title(self, place: int) -> str:
+        return self._names()[place]
 
     def _overview(self, max_rows: int) -> list[list[Any]]:
         table, shown = self._table(), dict(_HEADINGS)
@@ -157,22 +112,8 @@ class PopulationResult(Sequence[MURResult]):
         if len(set(table.get("file_origin", ()))) > 1:
             columns.insert(0, ["file", *table["file_origin"]])
         if any(table["reason"]):
-            columns.append(["note", *(r.split(", but")[0].split(". ")[0] for r in table["reason"])])
+            columns.append(["note", *map(shortened, table["reason"])])
         rows = [list(row) for row in zip(*columns, strict=True)]
         if len(self) > max_rows:
             rows[max_rows // 2 + 1 : -(max_rows // 2)] = [["..."] * len(columns)]
         return rows
-
-    def _caption(self) -> str:
-        if not len(self):
-            return "No units."
-        n_tested, record = np.isfinite(self.pvalue).sum(), self[0]._record
-        failed = f"; {len(self) - n_tested} gave NaN" if n_tested < len(self) else ""
-        is_auto = {each._record["pvalue_method"] for each in self} - {"surrogates", ""}
-        how = [record["method"], f"{'auto' if is_auto else record['n_surrogates']} surrogates"]
-        how += ["omnibus test"] * (record["test"] == "omnibus")
-        how += [f"given {record['given']}"] * bool(record["given"])
-        return (
-            f"{self.significant.sum()} of {n_tested} units significant at q <= {record['alpha']:g}"
-            f"{failed} ({', '.join(how)}, seed {self._seed})"
-        )

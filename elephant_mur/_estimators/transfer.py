@@ -1,0 +1,123 @@
+"""The estimators of the transfer entropy rate, which set spikes against sample times.
+
+They take a row for each column of the histories: the target's, then the source's, each with the
+time since the last spike first. Along a row the target's spikes precede the sample times.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from .._base.types import Floats
+from .jit import kernel
+from .kl import KozachenkoLeonenko
+from .neighbours.counts import digamma_of, shared_balls
+from .neighbours.within import counts_within
+from .ranks import ranks_of
+
+# How finely a ball resolves the time since each train's last spike, beside the older intervals.
+_TARGET_WEIGHT, _SOURCE_WEIGHT = 2, 4
+
+
+@dataclass(frozen=True)
+class TransferEstimator(ABC):
+    """A way to estimate what the source's history adds to the target's, with its defaults."""
+
+    name: ClassVar[str]
+    default_neighbors: ClassVar[int]
+    samples_per_spike: ClassVar[int]
+    #: Whether the rate of an unbroken train is taken from its first spike to its last.
+    uses_whole_rate: ClassVar[bool] = False
+
+    n_neighbors: int
+
+    @abstractmethod
+    def per_spike(
+        self, columns: Floats, n_spikes: int, n_own: int, rng: np.random.Generator
+    ) -> float:
+        """Return the information in nats per spike. The first ``n_own`` rows are the target's."""
+
+
+@dataclass(frozen=True)
+class Published(TransferEstimator):
+    """The estimator of Shorten, Spinney and Lizier, as the TEMI toolbox computes it."""
+
+    name = "kl"
+    default_neighbors = 5
+    samples_per_spike = 1
+    uses_whole_rate = True
+
+    def per_spike(
+        self, columns: Floats, n_spikes: int, n_own: int, rng: np.random.Generator
+    ) -> float:
+        """Return the information in nats per spike."""
+        ratio = KozachenkoLeonenko(self.n_neighbors)._log_density_ratio
+        joint, own = (ratio(*_as_sets(c, n_spikes), len(c)) for c in (columns, columns[:n_own]))
+        return float(np.mean(joint - own))
+
+
+@dataclass(frozen=True)
+class Ranks(TransferEstimator):
+    """The same comparison on ranks, with one radius for both spaces as in Kraskov's estimator.
+
+    A ball blurs the target's own history. With one radius it does so alike in both spaces, and
+    the error cancels. With two, a source that merely echoes the target seems to drive it.
+    """
+
+    name = "ranks"
+    default_neighbors = 10
+    samples_per_spike = 5
+
+    def per_spike(
+        self, columns: Floats, n_spikes: int, n_own: int, rng: np.random.Generator
+    ) -> float:
+        """Return the information in nats per spike."""
+        # Fractions keep distances from tying, and with so few bits every sum of them is exact.
+        ranks = np.add(ranks_of(columns, rng), rng.random(columns.shape, np.float32), dtype=float)
+        ranks[0] *= _TARGET_WEIGHT
+        ranks[n_own] *= _SOURCE_WEIGHT
+        sets = _as_sets(ranks, n_spikes)
+        counts, reaches = shared_balls(*sets, self.n_neighbors)
+        counts, reaches = counts[:, 0], reaches[:, 0]
+        own = np.array([counts_within(s[0], sets[0][0], reaches.max(axis=0), n_own) for s in sets])
+        own[0] -= 1
+        digammas = digamma_of(counts, ranks.shape[1]) - digamma_of(own, ranks.shape[1])
+        volumes = len(ranks) * np.log(reaches[1] / reaches[0])
+        return float(np.mean(digammas[0] - digammas[1] + volumes))
+
+
+METHODS: dict[str, type[TransferEstimator]] = {each.name: each for each in (Ranks, Published)}
+
+
+def histories_at(times: Floats, spikes: Floats, edges: Floats, length: int) -> Floats:
+    """Return the time since the last spike before each time, then the intervals before that.
+
+    Times, spikes and edges ascend. A history that would cross an edge is NaN.
+    """
+    columns = np.empty((length, len(times)))
+    _fill_histories(times, spikes, edges, columns)
+    return columns
+
+
+def _as_sets(columns: Floats, n_spikes: int) -> tuple[Floats, Floats]:
+    points = np.ascontiguousarray(columns.T)[None]
+    return points[:, :n_spikes], points[:, n_spikes:]
+
+
+@kernel
+def _fill_histories(times: Floats, spikes: Floats, edges: Floats, columns: Floats) -> None:
+    last, piece, length = -1, 0, len(columns)
+    for i in range(len(times)):
+        while last + 1 < len(spikes) and spikes[last + 1] < times[i]:
+            last += 1
+        while piece + 2 < len(edges) and edges[piece + 1] <= times[i]:
+            piece += 1
+        if last + 1 < length or spikes[last + 1 - length] < edges[piece]:
+            for lag in range(length):
+                columns[lag, i] = np.nan
+        else:
+            columns[0, i] = times[i] - spikes[last]
+            for lag in range(1, length):
+                columns[lag, i] = spikes[last + 1 - lag] - spikes[last - lag]

@@ -1,0 +1,167 @@
+"""The corrected TER of many pairs of units."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from itertools import permutations
+from os import PathLike
+from typing import Any, Literal
+
+import neo
+import numpy as np
+import quantities as pq
+
+from ._base.checks import warn_of, whole_number
+from ._base.seeds import as_seed, seed_of_part
+from ._base.types import Seed
+from ._inference.checkpoint import Checkpoint
+from ._inference.pair_options import PairOptions
+from ._inference.runner import Workers, run_many
+from ._inference.task import Outcome
+from ._inference.transfer import TransferTask
+from ._population import _refuse_if_no_trains
+from ._result.family import names_of
+from ._result.pair import TERResult
+from ._result.pairs import Link, PopulationTERResult
+from ._trains.containers import Unit, units_in
+from ._trains.pair import read_side
+from ._trains.train import Train
+
+
+def population_ter(
+    spiketrains: Any,
+    *,
+    pairs: Iterable[tuple[int | str, int | str]] | None = None,
+    history_length: int = 1,
+    source_history_length: int | None = None,
+    n_neighbors: int | None = None,
+    method: str = "ranks",
+    epochs: neo.Epoch | None = None,
+    gaps: neo.Epoch | None = None,
+    resolution: pq.Quantity | Literal["auto"] | None = "auto",
+    n_sample_times: int | None = None,
+    sample_times: pq.Quantity | None = None,
+    n_surrogates: int | Literal["auto"] = "auto",
+    alpha: float = 0.05,
+    surrogate: str | Callable[..., Any] = "circular_shift",
+    surrogate_kwargs: Mapping[str, Any] | None = None,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    executor: Any = None,
+    progress: bool | Literal["auto"] = "auto",
+    checkpoint: str | PathLike[str] | None = None,
+) -> PopulationTERResult:
+    """Run :func:`corrected_ter` on pairs of units, and control the false-discovery rate.
+
+    A pair that cannot be tested gives NaN and its ``reason``. One warning sums up all such pairs,
+    and anything else that was noticed.
+
+    Parameters
+    ----------
+    spiketrains : container
+        As in :func:`population_mur`, of units that were recorded together. Elephant's ``Trials``
+        are pooled for each pair.
+    pairs : iterable of (source, target), optional
+        Each unit by its place in the input, from 0, or by its name. By default all ordered pairs.
+    history_length, source_history_length, n_neighbors, method, epochs, gaps, resolution
+        As in :func:`corrected_ter`.
+    n_sample_times, sample_times, surrogate, surrogate_kwargs
+        As there.
+    n_surrogates : int or "auto"
+        ``"auto"`` draws for each pair until it is decided. Any fixed number that could find a few
+        links among many pairs costs far more.
+    alpha : float
+        The false-discovery rate, and the level of each pair's own test.
+    rng : int or numpy.random.Generator, optional
+        Each pair gets its own seed, from this and the places of its units in the input.
+    n_jobs, executor, progress, checkpoint
+        As in :func:`population_mur`.
+
+    Returns
+    -------
+    PopulationTERResult
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> leader = rng.exponential(1, 300).cumsum() * pq.s
+    >>> follower = np.sort(leader + rng.uniform(0.05, 0.15, 300) * pq.s)
+    >>> links = population_ter({"leader": leader, "follower": follower}, rng=0)
+    >>> links.significant.tolist()
+    [[False, True], [False, False]]
+    """
+    options = PairOptions.checked(**locals())
+    workers = Workers.checked(**locals())
+    units, seed = units_in(spiketrains), as_seed(rng)
+    _refuse_if_no_trains(units)
+    labels = tuple(unit.labels for unit in units)
+    names = names_of(labels)
+    links = _all_links(units) if pairs is None else _chosen_links(pairs, names)
+
+    @cache
+    def read(unit: int) -> tuple[Train, str]:
+        try:
+            return read_side(units[unit].trials, options.selection, options.open_ended), ""
+        except Exception as error:
+            return Train.of([]), f"{names[unit]}: {error}"
+
+    def task_at(place: int) -> TransferTask | Outcome:
+        source, target = links[place]
+        (first, fault), (second, other_fault) = read(source), read(target)
+        own_seed = seed_of_part(seed_of_part(seed, source), target)
+        task = TransferTask(first, second, "ter", options, own_seed)
+        if not _recorded_together(units[source], units[target]):
+            return task.failed("The two trains come from different Segments.")
+        return task.failed(fault or other_fault) if fault or other_fault else task
+
+    criteria = options.criteria
+    with Checkpoint(checkpoint, seed) as kept:
+        seed = kept.seed if rng is None else seed
+        outcomes = run_many(len(links), task_at, criteria, kept, workers)
+    places = {link: place for place, link in enumerate(links)}
+    result = PopulationTERResult(tuple(map(TERResult._of, outcomes)), labels, str(seed), places)
+    weak = criteria.notes or result._power_notes(criteria.n_surrogates, criteria.alpha)
+    warn_of([*result._member_notes(), *weak])
+    return result
+
+
+def _recorded_together(*units: Unit) -> bool:
+    """Segments of a Block are different trials or sessions, even if their clocks read alike."""
+    segments = [getattr(unit.trials[0], "segment", None) for unit in units]
+    blocks = [getattr(segment, "block", None) for segment in segments]
+    return segments[0] is segments[1] or blocks[0] is None or blocks[0] is not blocks[1]
+
+
+def _all_links(units: list[Unit]) -> list[Link]:
+    if len(units) < 2:
+        raise ValueError(f"A pair needs two units, but spiketrains holds {len(units)}.")
+    links = permutations(range(len(units)), 2)
+    return [(a, b) for a, b in links if _recorded_together(units[a], units[b])]
+
+
+def _chosen_links(pairs: Any, names: list[str]) -> list[Link]:
+    """Return the places of the units of each pair. A pair that is named twice is tested once."""
+    form = "pairs must be a list of (source, target), such as [(0, 1), (1, 0)]"
+    if isinstance(pairs, str) or not isinstance(pairs, Iterable):
+        raise TypeError(f"{form}, not {pairs!r}.")
+    links = []
+    for pair in pairs:
+        if np.shape(pair) != (2,) or np.asarray(pair).dtype == bool:
+            raise TypeError(f"{form}, but holds {pair!r}. For a mask use numpy.argwhere(mask).")
+        source, target = (_place_of(unit, names) for unit in pair)
+        if source == target:
+            raise ValueError(
+                f"pairs links {names[source]} with itself. For that use population_mur."
+            )
+        links.append((source, target))
+    return list(dict.fromkeys(links))
+
+
+def _place_of(unit: Any, names: list[str]) -> int:
+    if not isinstance(unit, str):
+        return whole_number("A unit's place in pairs", unit, 0, len(names) - 1)
+    if (count := names.count(unit)) != 1:
+        raise ValueError(
+            f"pairs names {unit!r}, but {count or 'no'} units have that name. The names begin "
+            f"{', '.join(map(repr, names[:3]))}. Places in the input, from 0, serve too."
+        )
+    return names.index(unit)

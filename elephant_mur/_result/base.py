@@ -1,0 +1,145 @@
+"""What the result of every measure has."""
+
+import math
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+import quantities as pq
+
+from .._base.types import Floats
+from .tables import as_html
+
+Kind = TypeVar("Kind", bound="Result")
+
+_PER_SECOND = (1 / pq.s).dimensionality
+_RATES = [
+    *(form.format(m) for m in ("mur", "ter", "mir") for form in ("{}", "c{}", "c{}_bits")),
+    *("threshold", "firing_rate"),
+]
+_TIMES = "resolution", "gap_duration", "duration"
+_NULLS = {
+    "surrogates": "{n_surrogates:,} x {surrogate}",
+    "sequential": "{n_surrogates:,} x {surrogate}, drawn until decided",
+    "shared null": "{surrogate}, by the null that all trains share",
+}
+
+
+def per_second(value: Any) -> pq.Quantity:
+    """Return a rate as a new, read-only Quantity."""
+    return read_only(pq.Quantity(np.array(value, float), _PER_SECOND))
+
+
+def with_units(values: dict[str, Any]) -> dict[str, Any]:
+    """Return annotations in which the rates and the times are Quantities."""
+    rates = {name: pq.Quantity(values[name], _PER_SECOND) for name in _RATES if name in values}
+    return values | rates | {name: values[name] * pq.s for name in _TIMES if name in values}
+
+
+def read_only(array: Any) -> Any:
+    """Lock an array against writing, and return it."""
+    array.flags.writeable = False
+    return array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(ABC):
+    """An estimate, tested against surrogates."""
+
+    _measure: ClassVar[str]  # The estimate's name in the record. With a c, the corrected one's.
+
+    _record: Mapping[str, Any]  # Text and numbers, in seconds: what result files hold.
+    _null: Floats
+
+    @classmethod
+    def _of(cls: type[Kind], outcome: Any) -> Kind:
+        # Results that come from other processes are to share these long texts too.
+        long = {name: sys.intern(outcome.record[name]) for name in ("epochs", "gaps")}
+        return cls(outcome.record | long, outcome.null)
+
+    @property
+    def threshold(self) -> pq.Quantity:
+        """The value that the uncorrected estimate exceeds exactly when it is significant by itself.
+
+        With ``test="omnibus"`` correlations count too, so only ``pvalue`` gives the verdict.
+        """
+        return per_second(self._record["threshold"])
+
+    @property
+    def null_distribution(self) -> pq.Quantity:
+        """The estimate of each surrogate, or 100 evenly spaced quantiles of a shared null."""
+        return per_second(self._null)
+
+    @property
+    def pvalue(self) -> float:
+        """How often a surrogate would show as much as the data.
+
+        The annotation ``pvalue_method`` says how it was reached. A sequential test stops once it
+        is significant, and its p-value is then an upper bound.
+        """
+        return float(self._record["pvalue"])
+
+    @property
+    def significant(self) -> bool:
+        """Whether ``pvalue`` is at most ``alpha``."""
+        return bool(self.pvalue <= self._record["alpha"])
+
+    @property
+    def reason(self) -> str:
+        """Why the result is NaN; empty if it is not."""
+        return str(self._record["reason"])
+
+    @property
+    def annotations(self) -> dict[str, Any]:
+        """A new, flat dict of the numbers, the parameters, the package version and the seed.
+
+        ``rng=int(annotations["seed"])`` reproduces the result.
+        """
+        return with_units(self._values())
+
+    def __repr__(self) -> str:
+        lines = (f"  {name:<9}{text}" for name, text in self._summary())
+        return "\n".join([type(self).__name__, *lines])
+
+    def _repr_html_(self) -> str:
+        return as_html(type(self).__name__, self._summary())
+
+    @property
+    def _per_spike(self) -> float:
+        return float(self._record[f"c{self._measure}"] / self._record["firing_rate"])
+
+    @property
+    def _bits(self) -> float:
+        return float(self._record[f"c{self._measure}"] / math.log(2))
+
+    def _values(self) -> dict[str, Any]:
+        """Return the annotations without units."""
+        derived = {
+            f"c{self._measure}_per_spike": self._per_spike,
+            f"c{self._measure}_bits": self._bits,
+            "significant": self.significant,
+        }
+        return {**self._record, **derived}
+
+    @abstractmethod
+    def _details(self, null: str) -> list[tuple[str, str]]:
+        """Return the printed lines that follow the p-value, as templates of the annotations."""
+
+    def _summary(self) -> list[tuple[str, str]]:
+        v, name = self._values(), self._measure
+        verdict = "significant" if self.significant else "not significant"
+        corrected = f"c{name.upper()}"
+        lines = [
+            (corrected, f"{v['c' + name]:.3g} nats/s ({self._per_spike:.3g} nats per spike)"),
+            (name.upper(), f"{v[name]:.3g} nats/s (threshold {v['threshold']:.3g})"),
+            ("p-value", "{pvalue:.2g}, " + verdict + " at alpha = {alpha:g}"),
+            *self._details(_NULLS.get(v["pvalue_method"], "")),
+        ]
+        if self.reason:
+            lines = [(corrected, "NaN"), ("reason", "{reason}")]
+        elif v["warnings"]:
+            lines.append(("warning", "{warnings}"))
+        return [(name, template.format(**v)) for name, template in lines]

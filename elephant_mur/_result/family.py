@@ -1,0 +1,144 @@
+"""What the results of many tests have, be they of units or of pairs."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .._base.extras import require
+from .._base.fdr import at_most, benjamini_hochberg
+from .._base.types import Flags, Floats
+from .base import Result
+from .tables import as_html, as_text
+
+
+class Family(ABC):
+    """Results among which the false-discovery rate is controlled."""
+
+    _members: ClassVar[str]  # What was tested, in the plural.
+    _finding: ClassVar[str]  # What is said of those that are significant.
+    _leading: ClassVar[Sequence[str]]  # The table's first columns.
+
+    _results: Sequence[Result]
+    _labels: Sequence[dict[str, Any]]  # Each train's name and scalar annotations.
+    _seed: str
+
+    @property
+    def seed(self) -> str:
+        """``rng=int(seed)`` reproduces the whole population."""
+        return self._seed
+
+    def to_dataframe(self) -> Any:
+        """Return a pandas table with a row a test: results, parameters and scalar annotations.
+
+        Rates are in 1/s and times in s. An annotation that has the name of another column gets
+        the prefix ``train_``.
+        """
+        return require("pandas", "pandas").DataFrame(self._table())
+
+    def __repr__(self) -> str:
+        return self._text(20)
+
+    def _repr_html_(self) -> str:
+        headings, *rows = self._overview(60)
+        return as_html(self._caption(), rows, headings)
+
+    @abstractmethod
+    def _overview(self, max_rows: int) -> list[list[Any]]:
+        """Return the headings and the rows of the printed table."""
+
+    @abstractmethod
+    def _labels_of(self, place: int) -> dict[str, Any]:
+        """Return the columns that say what one test was of."""
+
+    @abstractmethod
+    def _title(self, place: int) -> str:
+        """Name what one test was of."""
+
+    def _text(self, max_rows: int) -> str:
+        return f"{as_text(self._overview(max_rows))}\n{self._caption()}"
+
+    def _column(self, name: str) -> Floats:
+        return np.array([result._record[name] for result in self._results], float)
+
+    def _qvalues(self) -> Floats:
+        return benjamini_hochberg(self._column("pvalue"))
+
+    def _significant(self, fdr: bool) -> Flags:
+        alpha = self._column("alpha")
+        return at_most(self._qvalues(), alpha) if fdr else self._column("pvalue") <= alpha
+
+    def _names(self) -> list[str]:
+        return names_of(self._labels)
+
+    def _table(self) -> dict[str, list[Any]]:
+        """Return columns of plain values."""
+        rows, qvalues, found = [], self._qvalues().tolist(), self._significant(fdr=True).tolist()
+        for place, result in enumerate(self._results):
+            row = result._values() | {"qvalue": qvalues[place], "significant": found[place]}
+            row["population_seed"] = self._seed
+            for name, value in self._labels_of(place).items():
+                while name in row:
+                    name = f"train_{name}"
+                row[name] = value
+            rows.append(row)
+        names = dict.fromkeys([*self._leading, *(name for row in rows for name in row)])
+        return {name: [row.get(name) for row in rows] for name in names}
+
+    def _caption(self) -> str:
+        if not self._results:
+            return f"No {self._members}."
+        n_all, n_tested = len(self._results), np.isfinite(self._column("pvalue")).sum()
+        failed = f"; {n_all - n_tested} gave NaN" if n_tested < n_all else ""
+        record = self._results[0]._record
+        is_auto = {each._record["pvalue_method"] for each in self._results} - {"surrogates", ""}
+        how = [record["method"], f"{'auto' if is_auto else record['n_surrogates']} surrogates"]
+        how += ["omnibus test"] * (record.get("test") == "omnibus")
+        how += [f"given {record['given']}"] if record.get("given") else []
+        return (
+            f"{self._significant(fdr=True).sum()} of {n_tested} {self._members} significant at "
+            f"q <= {record['alpha']:g}{failed} ({', '.join(how)}, seed {self._seed})"
+        )
+
+    def _member_notes(self) -> list[str]:
+        """Sum up in one warning the tests that failed, and those that had warnings."""
+        parts = []
+        for field, what in ("reason", "gave NaN"), ("warnings", "had warnings"):
+            if places := [i for i, each in enumerate(self._results) if each._record[field]]:
+                parts.append(
+                    f"{len(places)} of {len(self._results)} {self._members} {what} (see each one's "
+                    f"{field}), such as {self._title(places[0])}: "
+                    f"{self._results[places[0]]._record[field]}"
+                )
+        return [" ".join(parts)] if parts else []
+
+    def _power_notes(self, n_surrogates: int, alpha: float) -> list[str]:
+        """Warn if nothing was found, and the lowest possible p-value may be why. 0 is "auto"."""
+        pvalues = self._column("pvalue")
+        pvalues, lowest = pvalues[np.isfinite(pvalues)], 1 / (1 + n_surrogates)
+        needed = math.ceil(lowest * len(pvalues) / alpha - 1e-9)
+        if not n_surrogates or needed <= 1 or self._significant(fdr=True).any():
+            return []
+        if pvalues.min() > lowest and needed <= len(pvalues) / 2:
+            return []
+        return [
+            f"With n_surrogates={n_surrogates}, false-discovery control finds nothing unless at "
+            f"least {needed} of these {len(pvalues)} {self._members} {self._finding}. To find a "
+            f"single one, use {math.ceil(len(pvalues) / alpha)} surrogates or more, or "
+            'n_surrogates="auto".'
+        ]
+
+
+def names_of(labels: Sequence[dict[str, Any]]) -> list[str]:
+    """Return a name for each unit, given its labels."""
+    return [
+        str(each.get("name") or f"unit {each.get('unit_id', place)}")
+        for place, each in enumerate(labels)
+    ]
+
+
+def shortened(reason: str) -> str:
+    """Return the start of a reason, for a cell of a printed table."""
+    return reason.split(", but")[0].split(". ")[0]

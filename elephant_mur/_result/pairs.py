@@ -1,0 +1,117 @@
+"""The results for many pairs of units."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import quantities as pq
+
+from .._base.cached import cached_property
+from .._base.types import Flags, Floats
+from .base import per_second
+from .family import Family, shortened
+from .pair import TERResult
+
+Link = tuple[int, int]
+
+_HEADINGS = ["source", "target", "cTER (nats/s)", "nats/spike", "p", "q", "significant"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PopulationTERResult(Family, Mapping[Link, TERResult]):
+    """A mapping from ``(source, target)`` to :class:`TERResult`. It cannot be changed.
+
+    Units are known by their place in the input. Matrices are indexed ``[source, target]``, and
+    hold NaN for the pairs that were not or could not be tested, the diagonal among them.
+    :func:`population_ter` and :func:`load_results` make them; the constructor is not public.
+    """
+
+    _members, _finding = "pairs", "are coupled"
+    _leading = (
+        *("source", "target", "source_name", "target_name", "cter", "cter_per_spike"),
+        *("pvalue", "qvalue", "significant", "reason", "ter", "threshold"),
+    )
+
+    _results: tuple[TERResult, ...]
+    _labels: tuple[dict[str, Any], ...]
+    _seed: str
+    _places: dict[Link, int]  # Of each pair's result, in their order.
+
+    def __getitem__(self, pair: Link) -> TERResult:
+        return self._results[self._places[pair]]
+
+    def __iter__(self) -> Iterator[Link]:
+        return iter(self._places)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    @property
+    def names(self) -> list[str]:
+        """The name of each unit, in the order of the rows and columns."""
+        return self._names()
+
+    @property
+    def ter(self) -> pq.Quantity:
+        """Each pair's TER, in nats/s."""
+        return per_second(self._matrix(self._column("ter")))
+
+    @property
+    def cter(self) -> pq.Quantity:
+        """Each pair's corrected TER, in nats/s."""
+        return per_second(self._matrix(self._column("cter")))
+
+    @property
+    def cter_per_spike(self) -> Floats:
+        """Each pair's corrected TER, in nats per spike of the target."""
+        return self._matrix(self._column("cter") / self._column("firing_rate"))
+
+    @property
+    def pvalue(self) -> Floats:
+        """Each pair's own p-value."""
+        return self._matrix(self._column("pvalue"))
+
+    @property
+    def qvalue(self) -> Floats:
+        """The Benjamini-Hochberg adjusted p-values, among the pairs that are not NaN."""
+        return self._matrix(self._qvalues())
+
+    @property
+    def significant(self) -> Flags:
+        """Whether each q-value is at most ``alpha``. A single result's flag is not so adjusted."""
+        return self._matrix(self._significant(fdr=True)) == 1
+
+    def _matrix(self, values: Floats | Flags) -> Floats:
+        matrix = np.full((len(self._labels),) * 2, np.nan)
+        sources, targets = np.array(list(self), int).reshape(-1, 2).T
+        matrix[sources, targets] = values
+        return matrix
+
+    @cached_property
+    def _named(self) -> list[tuple[Link, list[str]]]:
+        names = self._names()
+        return [(pair, [names[unit] for unit in pair]) for pair in self]
+
+    def _labels_of(self, place: int) -> dict[str, Any]:
+        labels: dict[str, Any] = {}
+        for role, unit, name in zip(("source", "target"), *self._named[place], strict=True):
+            own = self._labels[unit] | {"name": name}
+            labels |= {role: unit} | {f"{role}_{key}": value for key, value in own.items()}
+        return labels
+
+    def _title(self, place: int) -> str:
+        return " to ".join(self._named[place][1])
+
+    def _overview(self, max_rows: int) -> list[list[Any]]:
+        """List the significant pairs first, and the strongest of them first."""
+        found, qvalues = self._significant(fdr=True).tolist(), self._qvalues().tolist()
+        order = np.lexsort([-self._column("cter"), np.logical_not(found)])[:max_rows]
+        rows: list[list[Any]] = [[*_HEADINGS, "note"]]
+        for place in order.tolist():
+            each = self._results[place]
+            numbers = each._record["cter"], each.cter_per_spike, each.pvalue, qvalues[place]
+            rows.append([*self._named[place][1], *numbers, found[place], shortened(each.reason)])
+        if not any(row[-1] for row in rows[1:]):
+            rows = [row[:-1] for row in rows]
+        return rows + [["..."] * len(rows[0])] * (len(self) > max_rows)

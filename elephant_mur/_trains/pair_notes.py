@@ -1,0 +1,129 @@
+"""Warnings of what can pass for coupling between two trains, or hide it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import bdtr, bdtrc
+
+from .._base.types import Floats
+from .epochs import rounding_error
+from .pair import Pair, Side
+
+_SORTING_WINDOW = 2.5e-4  # Seconds: too short for a synapse, and about a sorter's error.
+_FLANKS = 10  # How many times wider than a window the lags are that it is compared with.
+_UNLIKELY = 1e-6  # A population has thousands of pairs, and none should be warned of by chance.
+_PARTS_OF_TRIAL = 8
+
+
+def pair_notes(pair: Pair, roles: Sequence[str]) -> list[str]:
+    """Return the warnings that hold under any test. ``roles`` name the source and the target."""
+    notes = [*pair.notes, *_coincidences(pair, *pair.lines)]
+    for role, side in zip(roles, (pair.source, pair.target), strict=True):
+        notes += [f"The {role}: {note}" for note in side.train.notes]
+        if len(side.times) < side.train.n_spikes / 2 and not pair.notes:
+            notes.append(
+                f"Only {len(side.times):,} of the {role}'s {side.train.n_spikes:,} spikes lie in "
+                f"the {pair.edges[-1]:.4g} s that the trains share, and only those were analysed."
+            )
+    return notes
+
+
+def grid_notes(pair: Pair, role: str) -> list[str]:
+    """Warn if the target, which has this name, is dithered over a good part of an interval."""
+    step = pair.target.train.resolution
+    if step <= 0.1 * pair.edges[-1] / max(map(len, pair.lines)):
+        return []
+    return [
+        f"The {role}'s times lie on a grid of {step * 1e3:.3g} ms, which is coarse beside the "
+        "intervals. They were dithered by that much, which blurs the order of the spikes. If the "
+        "times are exact, pass resolution=None."
+    ]
+
+
+def shift_notes(pair: Pair, role: str) -> list[str]:
+    """Return the warnings that concern circular shifts of the source, which has this name."""
+    notes, (source, target) = [], pair.lines
+    if _keeps_time(pair, source):
+        notes.append(
+            f"The {role} is nearly periodic, so a shifted copy tells as much as it does, and the "
+            'test is blind. Use surrogate="dither_spikes" with a dt of one period.'
+        )
+    if _follows_trials(pair, source) and _follows_trials(pair, target):
+        notes.append(
+            "Both trains' rates follow the time in the trial, which passes for coupling. To look "
+            'beyond that, use surrogate="trial_shuffle".'
+        )
+    merged = np.sort(np.r_[source, target, pair.edges])
+    silences = np.diff(merged)
+    second, longest = np.partition(silences, -2)[-2:]
+    if longest > max(0.05 * pair.edges[-1], 5 * second):
+        place = merged[silences.argmax()]
+        piece = pair.edges.searchsorted(place, "right") - 1
+        start = place - pair.edges[piece] + pair.limits[piece, 0]
+        notes.append(
+            f"Both trains are silent from {start:g} to {start + longest:g} s, which passes for "
+            "coupling. If nothing was recorded then, pass that time as gaps=."
+        )
+    return notes
+
+
+def are_the_same(source: Side, target: Side) -> bool:
+    """Say whether two sides hold the same spikes, to rounding."""
+    if not 0 < len(source.times) == len(target.times):
+        return False
+    slack = rounding_error(source.times) + max(source.train.spacing, target.train.spacing)
+    return bool(np.abs(source.times - target.times).max() <= slack)
+
+
+def _coincidences(pair: Pair, source: Floats, target: Floats) -> list[str]:
+    """Compare the spikes that coincide, on one tick or nearly, with those at slightly more lag."""
+
+    def within(lag: float) -> int:
+        last, first = source.searchsorted(target + lag, "right"), source.searchsorted(target - lag)
+        return int((last - first).sum())
+
+    step = max(pair.source.train.resolution, pair.target.train.resolution)
+    tick = step or 4 * rounding_error(pair.limits, pair.edges)
+    for n_ticks in dict.fromkeys([0.0, _SORTING_WINDOW // tick]):
+        lag = (n_ticks + 0.5) * tick
+        n_near, n_all, share = within(lag), within(lag * (1 + _FLANKS)), 1 / (1 + _FLANKS)
+        expected = (n_all - n_near) / _FLANKS
+        counted = f"{n_near:,} spikes of the two trains coincide"
+        counted += f" to within {lag * 1e3:.2g} ms" if step or n_ticks else ""
+        counted += f", where {expected:,.0f} would be expected."
+        if n_near > 2 * expected and bdtrc(n_near - 1, n_all, share) < _UNLIKELY:
+            return [
+                f"{counted} Shared spikes look like strong coupling, and their order is chance. "
+                "If a sorter or an artefact put them in both units, remove them from one."
+            ]
+        if n_near < expected / 3 and bdtr(n_near, n_all, share) < _UNLIKELY:
+            return [
+                f"Only {counted} Sorters lose spikes that overlap on one electrode, which looks "
+                "like inhibition in both directions."
+            ]
+    return []
+
+
+def _keeps_time(pair: Pair, spikes: Floats) -> bool:
+    """Say whether spikes stray from a steady beat in each trial by only a part of its period."""
+    trials = pair.trial_edges.searchsorted(spikes, "right") - 1
+    _, firsts, counts = np.unique(trials, return_index=True, return_counts=True)
+    if counts[counts >= 5].sum() < len(spikes) / 2:
+        return False
+    periods = (spikes[firsts + counts - 1] - spikes[firsts]) / np.maximum(counts - 1, 1)
+    usable = ((counts >= 5) & (periods > 0)).repeat(counts)
+    periods, firsts = periods.repeat(counts)[usable], firsts.repeat(counts)[usable]
+    phases = (spikes[usable] - spikes[firsts]) / periods - (np.flatnonzero(usable) - firsts)
+    return bool(len(phases) and np.sqrt(np.mean(phases**2)) < 0.15)
+
+
+def _follows_trials(pair: Pair, spikes: Floats) -> bool:
+    """Say whether some part of the trials holds more or fewer spikes, time and again."""
+    edges = pair.trial_edges
+    if (n_trials := len(edges) - 1) < 10:
+        return False
+    progress = np.interp(spikes, edges, np.arange(n_trials + 1))
+    counts = np.histogram(progress, n_trials * _PARTS_OF_TRIAL, (0, n_trials))[0]
+    excess = counts.reshape(n_trials, -1).astype(float)
+    excess -= excess.mean(axis=1, keepdims=True)
+    return bool((np.abs(excess.mean(axis=0)) > 5 * excess.std(axis=0) / np.sqrt(n_trials)).any())

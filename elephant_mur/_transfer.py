@@ -1,0 +1,273 @@
+"""The information between two trains."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
+
+import neo
+import numpy as np
+import quantities as pq
+
+from ._base.checks import warn_of
+from ._base.seeds import as_seed
+from ._base.types import Seed
+from ._inference.pair_options import PairOptions
+from ._inference.runner import run_one
+from ._inference.task import Outcome
+from ._inference.transfer import ROLES, Measure, TransferTask
+from ._parallel.threads import thread_count
+from ._result.pair import MIRResult, TERResult
+from ._trains.pair import read_side
+from ._trains.train import TooFewSpikesError
+
+
+def transfer_entropy_rate(
+    source: neo.SpikeTrain,
+    target: neo.SpikeTrain,
+    *,
+    history_length: int = 1,
+    source_history_length: int | None = None,
+    n_neighbors: int | None = None,
+    method: str = "ranks",
+    epochs: neo.Epoch | None = None,
+    gaps: neo.Epoch | None = None,
+    resolution: pq.Quantity | Literal["auto"] | None = "auto",
+    n_sample_times: int | None = None,
+    sample_times: pq.Quantity | None = None,
+    with_nan: bool = False,
+    rng: Seed = None,
+) -> pq.Quantity:
+    r"""Estimate how much better a train is predicted once another's past is added to its own.
+
+    The transfer entropy rate (TER) of Shorten, Spinney and Lizier (2021, PLoS Computational
+    Biology 17:e1008054) is
+
+    .. math:: \dot T = \bar\lambda \, E[\ln \lambda(t | \text{both histories})
+              - \ln \lambda(t | \text{the target's history})],
+
+    averaged over the target's spikes. Only the time in which both trains were observed counts.
+    The estimate is biased, and can be negative: :func:`corrected_ter` corrects and tests it.
+
+    Parameters
+    ----------
+    source, target : neo.SpikeTrain
+        On one clock. Or a ``neo.Event``, a lazy proxy of either, or a Quantity of event times.
+    history_length : int
+        The target's :math:`l`: the time since its last spike, and ``l - 1`` intervals before that.
+    source_history_length : int, optional
+        The same for the source. By default ``history_length``.
+    n_neighbors : int, optional
+        By default 10 for ``"ranks"`` and 5 for ``"kl"``.
+    method : {"ranks", "kl"}
+        An estimator on ranks, or the published one, which is far noisier on bursts.
+    epochs, gaps : neo.Epoch, optional
+        As in :func:`memory_utilization_rate`. Both histories stop at a break in either train.
+    resolution : "auto", pq.Quantity or None
+        The step of the clock that the times were sampled with. Each spike is dithered by up to
+        half of it. ``"auto"`` finds it; None does not dither.
+    n_sample_times : int, optional
+        By default five for each spike of the target with ``"ranks"``, and one with ``"kl"``.
+    sample_times : pq.Quantity, optional
+        Times to use instead of random ones. Those with no full history are dropped.
+    with_nan : bool
+        Give NaN and a warning, not an error, if the trains share too few spikes or are the same.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness.
+
+    Returns
+    -------
+    pq.Quantity
+        The TER in 1/s, meaning nats per second.
+
+    Raises
+    ------
+    TypeError
+        If the times have no unit.
+    ValueError
+        If a time is not finite, an option is out of range, or there are too few spikes.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> source = rng.exponential(1, 2000).cumsum() * pq.s
+    >>> target = np.sort(source + rng.uniform(0.05, 0.15, 2000) * pq.s)
+    >>> float(transfer_entropy_rate(source, target, rng=0)) > 2
+    True
+    >>> round(abs(float(transfer_entropy_rate(target, source, rng=0))))
+    0
+    """
+    options = PairOptions.checked(**locals())
+    rate, notes = _estimate(_task(source, target, "ter", options, rng), with_nan)
+    warn_of(notes)
+    return rate
+
+
+def corrected_ter(
+    source: neo.SpikeTrain,
+    target: neo.SpikeTrain,
+    *,
+    history_length: int = 1,
+    source_history_length: int | None = None,
+    n_neighbors: int | None = None,
+    method: str = "ranks",
+    epochs: neo.Epoch | None = None,
+    gaps: neo.Epoch | None = None,
+    resolution: pq.Quantity | Literal["auto"] | None = "auto",
+    n_sample_times: int | None = None,
+    sample_times: pq.Quantity | None = None,
+    n_surrogates: int | Literal["auto"] = 100,
+    alpha: float = 0.05,
+    surrogate: str | Callable[..., Any] = "circular_shift",
+    surrogate_kwargs: Mapping[str, Any] | None = None,
+    with_nan: bool = False,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+) -> TERResult:
+    """Estimate the TER from one train to another, correct its bias, and test it.
+
+    The corrected TER is the TER less the median of the TERs from surrogates of the source. A
+    significant one is no proof of a synapse: common input gives one too.
+
+    Parameters
+    ----------
+    source, target, history_length, source_history_length, n_neighbors, method, epochs, gaps
+        As in :func:`transfer_entropy_rate`.
+    resolution, n_sample_times, sample_times, with_nan, rng
+        As there. The surrogates use the same sample times.
+    n_surrogates : int or "auto"
+        The smallest possible p-value is ``1 / (1 + n_surrogates)``. ``"auto"`` draws until the
+        test is decided.
+    alpha : float
+        The significance level.
+    surrogate : str or callable
+        ``"circular_shift"`` turns the source within each trial, and asks whether the trains are
+        independent. ``"trial_shuffle"`` asks whether they are, given the time in the trial; it
+        needs five trials or more. Any of Elephant's methods in :func:`surrogates` serves too:
+        ``"dither_spikes"`` asks whether there is coupling finer than ``dt``.
+    surrogate_kwargs : dict, optional
+        That method's options.
+    n_jobs : int, optional
+        The number of threads; by default every core that the process may use. The result does
+        not depend on it.
+
+    Returns
+    -------
+    TERResult
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> source = rng.exponential(1, 300).cumsum() * pq.s
+    >>> target = np.sort(source + rng.uniform(0.05, 0.15, 300) * pq.s)
+    >>> corrected_ter(source, target, rng=0).significant
+    True
+    """
+    options = PairOptions.checked(**locals())
+    outcome, notes = _test(_task(source, target, "ter", options, rng), with_nan, n_jobs)
+    warn_of(notes)
+    return TERResult._of(outcome)
+
+
+def mutual_information_rate(
+    first: neo.SpikeTrain,
+    second: neo.SpikeTrain,
+    *,
+    history_length: int = 1,
+    source_history_length: int | None = None,
+    n_neighbors: int | None = None,
+    method: str = "ranks",
+    epochs: neo.Epoch | None = None,
+    gaps: neo.Epoch | None = None,
+    resolution: pq.Quantity | Literal["auto"] | None = "auto",
+    n_sample_times: int | None = None,
+    sample_times: pq.Quantity | None = None,
+    with_nan: bool = False,
+    rng: Seed = None,
+) -> pq.Quantity:
+    """Estimate the information that two trains share, per unit of time.
+
+    The mutual information rate (MIR) of Mijatovic, Antonacci, Loncar-Turukalo, Minati and Faes
+    (2021, doi:10.1109/TBME.2021.3073833) is the sum of the TERs in the two directions.
+
+    Parameters
+    ----------
+    first, second : neo.SpikeTrain
+        In either order. These and all options are as in :func:`transfer_entropy_rate`.
+
+    Returns
+    -------
+    pq.Quantity
+        The MIR in 1/s, meaning nats per second.
+    """
+    options = PairOptions.checked(**locals())
+    rate, notes = _estimate(_task(first, second, "mir", options, rng), with_nan)
+    warn_of(notes)
+    return rate
+
+
+def corrected_mir(
+    first: neo.SpikeTrain,
+    second: neo.SpikeTrain,
+    *,
+    history_length: int = 1,
+    source_history_length: int | None = None,
+    n_neighbors: int | None = None,
+    method: str = "ranks",
+    epochs: neo.Epoch | None = None,
+    gaps: neo.Epoch | None = None,
+    resolution: pq.Quantity | Literal["auto"] | None = "auto",
+    n_sample_times: int | None = None,
+    sample_times: pq.Quantity | None = None,
+    n_surrogates: int | Literal["auto"] = 100,
+    alpha: float = 0.05,
+    surrogate: str | Callable[..., Any] = "circular_shift",
+    surrogate_kwargs: Mapping[str, Any] | None = None,
+    with_nan: bool = False,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+) -> MIRResult:
+    """Estimate the MIR between two trains, correct its bias, and test it.
+
+    Parameters
+    ----------
+    first, second : neo.SpikeTrain
+        In either order. These and all options are as in :func:`corrected_ter`.
+
+    Returns
+    -------
+    MIRResult
+    """
+    options = PairOptions.checked(**locals())
+    outcome, notes = _test(_task(first, second, "mir", options, rng), with_nan, n_jobs)
+    warn_of(notes)
+    return MIRResult._of(outcome)
+
+
+def _task(one: Any, other: Any, measure: Measure, options: PairOptions, rng: Seed) -> TransferTask:
+    trains = []
+    for role, spiketrain in zip(ROLES[measure], (one, other), strict=True):
+        try:
+            trains.append(read_side([spiketrain], options.selection, options.open_ended))
+        except (TypeError, ValueError) as error:
+            message = str(error).replace("population_mur", "population_ter")
+            kind = TypeError if isinstance(error, TypeError) else ValueError
+            raise kind(f"The {role}: {message}") from None
+    return TransferTask(trains[0], trains[1], measure, options, as_seed(rng))
+
+
+def _estimate(task: TransferTask, with_nan: bool) -> tuple[pq.Quantity, list[str]]:
+    try:
+        return float(task.analysis.observed().sum()) / pq.s, task.analysis.notes(tested=False)
+    except TooFewSpikesError as error:
+        if not with_nan:
+            raise
+        return np.nan / pq.s, [str(error)]
+
+
+def _test(task: TransferTask, with_nan: bool, n_jobs: Any) -> tuple[Outcome, list[str]]:
+    criteria, n_threads = task.options.criteria, thread_count(n_jobs)
+    try:
+        return run_one(task, criteria, n_threads), [*task.notes, *criteria.notes]
+    except TooFewSpikesError as error:
+        if not with_nan:
+            raise
+        return task.failed(str(error)), [str(error)]
