@@ -11,7 +11,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import elephant_mur as em
 from elephant_mur._cli import main
-from elephant_mur._readers.epochs import read_epochs
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -80,7 +79,7 @@ def test_nwb_files(data_folder, folder, n_units, n_tables):
         assert [each.annotations["unit_id"] for each in trains] == list(nwbfile.units.id[:])
         assert len(nwbfile.intervals) == n_tables
         for name, table in nwbfile.intervals.items():
-            epochs, rows = read_epochs(path, name), table.to_dataframe()
+            epochs, rows = em.read_epochs(path, name), table.to_dataframe()
             assert_allclose((epochs.times + epochs.durations).magnitude, rows.stop_time)
             for column in set(rows) - {"start_time", "stop_time", "tags"}:
                 values = [v.decode() if isinstance(v, bytes) else v for v in rows[column]]

@@ -41,7 +41,8 @@ def by_unit(times: np.ndarray, ids: np.ndarray) -> dict[Any, np.ndarray]:
             f"It has {len(times):,} spike times but {len(ids):,} cluster numbers. "
             "Use the files of one sorting run."
         )
-    order = ids.argsort(kind="stable")
+    small = ids.dtype.kind in "iu" and 0 <= ids.min(initial=0) <= ids.max(initial=0) < 2**16
+    order = (ids.astype(np.uint16) if small else ids).argsort(kind="stable")  # Then a radix sort.
     ids = ids[order]
     starts = np.flatnonzero(np.r_[True, ids[1:] != ids[:-1]][: len(ids)])
     check_units(len(starts))

@@ -14,6 +14,7 @@ from .options import COLUMNS, SCALE, Options
 from .sorters.alf import is_alf, read_alf
 from .sorters.neuroscope import is_neuroscope, read_neuroscope
 from .sorters.phy import is_phy, read_phy
+from .sorters.spikeinterface import is_sorting_folder, read_sorting_folder
 from .text.read import read_text_file
 from .variables.files import hdf5_tree, npy_node, npz_tree
 from .variables.matlab import matlab_tree
@@ -28,7 +29,12 @@ Reader = Callable[[Path, Options], Trains]
 
 _TEXT = {"", ".txt", ".csv", ".tsv", ".dat", ".asc", ".gdf", ".spk", ".hrm", ".gz", ".bz2", ".xz"}
 _WORKBOOKS = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
-_SORTERS = (is_phy, read_phy), (is_alf, read_alf), (is_neuroscope, read_neuroscope)
+_SORTERS = (
+    (is_phy, read_phy),
+    (is_alf, read_alf),
+    (is_neuroscope, read_neuroscope),
+    (is_sorting_folder, read_sorting_folder),
+)
 _NOT_READ = {
     ".pkl .pickle": "Unpickling runs code. If you trust the file, use neo.io.PickleIO yourself.",
     ".fit": "Garmin's FIT is not read. Export its RR intervals as text, as fitdecode can.",

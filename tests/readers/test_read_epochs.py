@@ -7,7 +7,7 @@ import pynwb
 import pytest
 from numpy.testing import assert_allclose
 
-from elephant_mur._readers.epochs import read_epochs
+from elephant_mur import read_epochs
 
 
 def edges(epochs):

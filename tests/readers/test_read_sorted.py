@@ -73,6 +73,19 @@ def test_alf_with_a_namespace_and_attributes(tmp_path):
         em.read_spiketrains(tmp_path)
 
 
+def test_a_folder_of_spikeinterface(tmp_path):
+    fields = [(f"{name}_index", int) for name in ("sample", "unit", "segment")]
+    np.save(tmp_path / "spikes.npy", np.array([(10, 1, 0), (20, 0, 0), (5, 1, 1)], fields))
+    info = '{"sampling_frequency": 10.0, "unit_ids": ["x", "y"], "num_segments": 2}'
+    (tmp_path / "numpysorting_info.json").write_text(info)
+    (tmp_path / "properties").mkdir()
+    np.save(tmp_path / "properties/quality.npy", ["good", "mua"])
+    trains = em.read_spiketrains(tmp_path)
+    assert [train.magnitude.tolist() for train in trains] == [[2], [1], [], [0.5]]
+    assert trains[3].annotations == {"quality": "mua", "unit_id": "y"}
+    assert trains[3].segment is trains[0].segment.block.segments[1]
+
+
 def test_neuroscope_shanks(tmp_path):
     for shank in 2, 10:
         (tmp_path / f"rat.res.{shank}").write_text("10\n20\n30\n")

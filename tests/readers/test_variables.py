@@ -144,6 +144,24 @@ def test_concatenated_times(read, split):
     assert times(read("a.hdf5", {"spike_times": A + B} | split)) == [A, [], B]
 
 
+def test_a_column_that_may_hold_ids_is_doubted(read):
+    unit = {"times": np.arange(40.0), "who": np.arange(40) % 2, "height": np.arange(40) * 7}
+    for variables, variable in (unit, "times"), ({"rat": {"a": unit, "b": unit}}, None):
+        with pytest.warns(UserWarning, match=r"^who beside .*times may tell units"):
+            read("v5.mat", variables, variable=variable)
+    assert len(read("v5.mat", unit, variable="times", unit_column="who")) == 2
+
+
+def test_pynapple_and_spike2(read):
+    times_and_ids = {"t": [0.1, 0.2, 0.3, 0.5, 0.7], "index": [3, 7, 3, 7, 3], "keys": [3, 5, 7]}
+    trains = read("a.npz", times_and_ids | {"start": [0.0], "end": [9.0]}, variable="t")
+    assert dict(zip(ids(trains), times(trains), strict=True)) == {3: A, 5: [], 7: B}
+    assert trains[0].annotations["valid_stops"].magnitude.tolist() == [9]
+    codes = np.outer(times_and_ids["index"], [1, 0, 0, 0])
+    trains = read("v5.mat", {"Ch2": {"title": "nw", "times": times_and_ids["t"], "codes": codes}})
+    assert dict(zip(ids(trains), times(trains), strict=True)) == {"nw/3": A, "nw/7": B}
+
+
 def test_counts_must_add_up(read):
     with pytest.raises(ValueError, match="5 spike times, but its counts add up to 4"):
         read("a.hdf5", {"spikes": A + B, "sCount": [2, 2]})
@@ -251,6 +269,13 @@ def test_a_file_that_is_cut_off(tmp_path, name, rng):
         em.read_spiketrains(path, units="s", variable="a")
 
 
+def test_a_block_of_zeros_does_not_crash_scipy(tmp_path):
+    scipy.io.savemat(path := tmp_path / "a.mat", {"a": A})
+    path.write_bytes(path.read_bytes()[:-32] + bytes(32))
+    with pytest.raises(ValueError, match="damaged"):
+        em.read_spiketrains(path, units="s")
+
+
 def test_matlab_text_is_text(tmp_path):
     (tmp_path / "a.mat").write_text("   1.0000000e-01\n   3.0000000e-01\n   7.0000000e-01\n")
     assert times(em.read_spiketrains(tmp_path / "a.mat", units="s")) == [A]
@@ -281,3 +306,11 @@ def test_a_large_signal_beside_the_spikes_stays_on_disk(tmp_path):
 def test_too_many_units(read):
     with pytest.raises(ValueError, match="300,000 units"):
         read("a.hdf5", {"times": np.arange(3e5), "ids": np.arange(300_000)})
+
+
+def test_links_that_multiply(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        for level in range(25):
+            file[f"{level}/left"] = file[f"{level}/right"] = file.create_group(str(level + 1))
+    with pytest.raises(ValueError, match="more than 200,000 variables"):
+        em.read_spiketrains(tmp_path / "a.h5")

@@ -6,8 +6,8 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from itertools import count
 from pathlib import Path
+from tokenize import TokenError
 from typing import IO, Any
 
 import numpy as np
@@ -17,16 +17,32 @@ from ..limits import MAX_UNITS
 from .tree import Array, array_or_table
 
 _MAX_DEPTH = 30
-_DAMAGE = ValueError, EOFError, zipfile.BadZipFile, zlib.error
+_DAMAGE = ValueError, EOFError, SyntaxError, TokenError, zipfile.BadZipFile, zlib.error
+
+
+class Budget:
+    """Counts a tree's nodes before they are built. Links can make a small file endless."""
+
+    def __init__(self) -> None:
+        self.spent = 0
+
+    def spend(self, n_nodes: int, depth: int) -> None:
+        """Refuse to go on if these nodes are too many, or too deep."""
+        self.spent += n_nodes
+        if self.spent > MAX_UNITS or depth > _MAX_DEPTH:
+            raise ValueError(
+                f"It holds more than {MAX_UNITS:,} variables, or nests them more than "
+                f"{_MAX_DEPTH} deep. Save the spike times in a file of their own."
+            )
 
 
 @contextmanager
 def hdf5_tree(path: Path) -> Iterator[dict[str, Any]]:
     """Yield an HDF5 file's groups and datasets."""
-    admit = node_counter()
+    budget = Budget()
+    built: dict[Any, tuple[Any, int]] = {}  # Each group, and the nodes that it took.
 
     def node(item: Any, above: tuple[Any, ...]) -> Any:
-        admit(len(above))
         if not is_group(item):
             if not hasattr(item, "shape"):  # A broken link, or a named type.
                 return None
@@ -36,7 +52,14 @@ def hdf5_tree(path: Path) -> Iterator[dict[str, Any]]:
             return array_or_table(shape, item.dtype, fetch, weight(item), unit)
         if item in above:
             return None
-        return {name: node(item.get(name), (*above, item)) for name in item}
+        if item in built:
+            budget.spend(built[item][1], len(above))
+        else:
+            before = budget.spent
+            budget.spend(len(item), len(above))
+            members = {name: node(_member(item, name), (*above, item)) for name in item}
+            built[item] = members, budget.spent - before
+        return built[item][0]
 
     with opened(path) as file:
         yield node(file, ())
@@ -67,18 +90,10 @@ def load_vector(path: Path) -> np.ndarray:
     return node.load(path.name)
 
 
-def node_counter() -> Callable[[int], None]:
-    """Return a function to call with each node's depth. Links can make a small file endless."""
-    counter = count()
-
-    def admit(depth: int) -> None:
-        if next(counter) > MAX_UNITS or depth > _MAX_DEPTH:
-            raise ValueError(
-                f"It holds more than {MAX_UNITS:,} variables, or nests them more than "
-                f"{_MAX_DEPTH} deep. Save the spike times in a file of their own."
-            )
-
-    return admit
+def _member(group: Any, name: str) -> Any:
+    """A soft or external link may lead nowhere. If another does, the file is damaged."""
+    is_link = hasattr(group.get(name, getlink=True), "path")
+    return group.get(name) if is_link else group[name]
 
 
 def _npy(open_file: Callable[[], IO[bytes]], name: str) -> Any:

@@ -7,12 +7,13 @@ import neo
 import numpy as np
 
 from ..._trains import epochs as _epochs
-from ..assemble import by_unit, in_segments, make_trains
+from ..assemble import by_unit, make_trains
 from ..limits import check_units, check_values
 from ..options import Options
 from ..scale import scaled_trains
-from ..sorters.samples import agreed_rate
+from ..sorters.spikeinterface import sorting_trains
 from ..text.names import UNIT_OF_WORD
+from .beside import split_by_counts
 from .tree import Array, as_id, is_numbers, is_vector, scalars_in, vectors_of
 
 Trains = list[neo.SpikeTrain]
@@ -36,17 +37,6 @@ def layout_of(node: Any) -> Layout | None:
 def stated_unit(array: Array) -> str | None:
     """Return the unit of time that an attribute names."""
     return UNIT_OF_WORD.get((array.unit or "").strip().lower())
-
-
-def split_by_counts(times: np.ndarray, counts: np.ndarray) -> list[np.ndarray]:
-    """Return each unit's part of times that are concatenated."""
-    check_units(len(counts))
-    if counts.sum() != len(times) or (counts < 0).any() or (counts % 1).any():
-        raise ValueError(
-            f"It has {len(times):,} spike times, but its counts add up to {counts.sum():,.0f}. "
-            "Write the file again."
-        )
-    return np.split(times, counts.astype(np.int64).cumsum())[:-1]
 
 
 def _has(node: Any, field: str) -> bool:
@@ -114,22 +104,35 @@ def _counted(node: dict[str, Any], options: Options) -> Trains:
 
 
 def _spikeinterface(node: dict[str, Any], options: Options) -> Trains:
-    options.allow("SpikeInterface's files", "variable", "sampling_rate", unit="s")
-    (stated,) = _vectors(node, "sampling_frequency")[0]
-    rate = agreed_rate(float(stated), options.scale.sampling_rate, "sampling_frequency")
-    check_units(node["unit_ids"].size)
-    ids = node["unit_ids"].load().tolist()
-    segments: list[Trains] = []
+    segments: list[Any] = []
     while (key := f"spike_indexes_seg{len(segments)}") in node:
         if (labels := node.get(key.replace("indexes", "labels"))) is None:
             raise ValueError(f"It has no labels for {key}. Write the file again.")
-        units = by_unit(_vectors(node, key)[0] / rate, labels.load())
-        if unknown := units.keys() - set(ids):
-            raise ValueError(f"The label {unknown.pop()!r} is not in unit_ids. Write it again.")
-        times = [units.get(each, np.empty(0)) for each in ids]
-        names = [f"unit {each}" for each in ids]
-        segments.append(make_trains(times, "s", names, [{"unit_id": each} for each in ids]))
-    return in_segments(segments)
+        segments.append((*_vectors(node, key), labels.load()))
+    check_units(node["unit_ids"].size * len(segments))
+    ids, (rate,) = node["unit_ids"].load().tolist(), _vectors(node, "sampling_frequency")[0]
+    return sorting_trains(segments, ids, float(rate), {}, options._replace(variable=None))
+
+
+def _pynapple(node: dict[str, Any], options: Options) -> Trains:
+    options.allow("pynapple's files", "variable", unit="s")
+    times, labels, starts, stops = _vectors(node, "t", "index", "start", "end")
+    units, support = by_unit(times, labels), np.column_stack([starts, stops]).astype(float)
+    ids = sorted({*units, *(_vectors(node, "keys")[0].tolist() if "keys" in node else ())})
+    annotations = [{"unit_id": as_id(each), **_epochs.as_annotations(support)} for each in ids]
+    names = [f"unit {as_id(each)}" for each in ids]
+    return make_trains([units.get(i, np.empty(0)) for i in ids], "s", names, annotations, support)
+
+
+def _spike2(node: dict[str, Any], options: Options) -> Trains:
+    """A channel of marks, whose first code is the unit."""
+    options.allow("Spike2's channels", "variable", unit="s")
+    (times,), codes = _vectors(node, "times"), node["codes"]
+    if not is_numbers(codes) or codes.shape != (len(times), 4):
+        raise ValueError("codes must have a row of four for each time.")
+    units = by_unit(times, codes.load("codes").reshape(-1, 4)[:, 0].astype(int))
+    ids = [f"{node['title']}/{code}" for code in units]
+    return make_trains(list(units.values()), "s", ids, [{"unit_id": each} for each in ids])
 
 
 def _cell_explorer(node: dict[str, Any], options: Options) -> Trains:
@@ -199,8 +202,12 @@ _LAYOUTS = [
     Layout("SONATA", ("timestamps", "gids"), _sonata_population),
     Layout("Times with counts", ("spikes", "sCount"), _counted),
     Layout(
-        "SpikeInterface", ("spike_indexes_seg0", "unit_ids", "sampling_frequency"), _spikeinterface
+        "SpikeInterface",
+        ("spike_indexes_seg0", "spike_labels_seg0", "unit_ids", "sampling_frequency"),
+        _spikeinterface,
     ),
+    Layout("pynapple", ("t", "index", "start", "end"), _pynapple),
+    Layout("Spike2", ("times", "codes", "title"), _spike2),
     Layout("CellExplorer", ("times", "UID"), _cell_explorer),
     Layout("CellExplorer", ("spikes.times", "UID"), _cell_explorer),
     Layout(

@@ -5,6 +5,7 @@ rows and columns it returns only a part.
 """
 
 import math
+import os
 import struct
 import warnings
 import zlib
@@ -12,20 +13,21 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import scipy.io
 import scipy.sparse
 
 from ..hdf5 import SIGNATURE, attribute, is_group, opened, values_of, weight
-from ..limits import MAX_UNITS, MAX_VALUES, check_units
-from .files import node_counter
+from ..limits import MAX_UNITS, MAX_VALUES
+from .files import Budget
 from .tree import Array
 
 _INTEGERS = {f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)}
 _NUMBERS = {"double", "single", "logical", *_INTEGERS}
-_COMPRESSED = 15
+_MATRIX, _COMPRESSED = 14, 15
+_PLAIN = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}  # The types of data within a matrix.
 
 
 @contextmanager
@@ -35,8 +37,8 @@ def matlab_tree(path: Path) -> Iterator[dict[str, Any]]:
         is_hdf5 = file.read(520)[512:] == SIGNATURE
     if is_hdf5:
         with opened(path) as file:
-            admit = node_counter()
-            yield {name: _from_hdf5(file[name], admit, 0) for name in file if name[0] != "#"}
+            budget = Budget()
+            yield {name: _from_hdf5(file[name], budget, 0) for name in file if name[0] != "#"}
     else:
         yield _variables(path)
 
@@ -96,9 +98,21 @@ def _weights(path: Path) -> list[float]:
                 raise ValueError("It is cut off. Copy it again.")
             if kind == _COMPRESSED:
                 tag = zlib.decompressobj().decompress(file.read(min(length, 4096)), 8).ljust(8)
+            else:
+                _check_tags(file, order, end)
             weights.append(struct.unpack(f"{order}II", tag)[1] / 8)
             file.seek(end)
     return weights
+
+
+def _check_tags(file: IO[bytes], order: str, end: int) -> None:
+    """SciPy crashes the interpreter on a type that does not exist. Packed data has a checksum."""
+    while file.tell() + 8 <= end and len(tag := file.read(8)) == 8:
+        kind, length = struct.unpack(f"{order}II", tag)
+        if kind != _MATRIX and kind & 0xFFFF not in _PLAIN:
+            raise ValueError("It is damaged. Copy it again.")
+        if kind in _PLAIN:  # Otherwise the data is inside the tag, or has tags itself.
+            file.seek(length + -length % 8, os.SEEK_CUR)
 
 
 def _from_scipy(value: Any) -> Any:
@@ -117,24 +131,24 @@ def _from_scipy(value: Any) -> Any:
     return Array.of(value)
 
 
-def _from_hdf5(item: Any, admit: Callable[[int], None], depth: int) -> Any:
+def _from_hdf5(item: Any, budget: Budget, depth: int) -> Any:
     """HDF5 holds every array with its axes reversed."""
-    admit(depth)
     kind = attribute(item, "MATLAB_class")
 
     def elements(references: Any) -> list[Any]:
-        check_units(references.size)
+        budget.spend(references.size, depth)
         targets = values_of(references).T.ravel()
-        return [_from_hdf5(item.file[each], admit, depth + 1) for each in targets]
+        return [_from_hdf5(item.file[each], budget, depth + 1) for each in targets]
 
     if "MATLAB_empty" in item.attrs:
         return "" if kind == "char" else Array.of(np.empty(0))
     if is_group(item):
         if "MATLAB_sparse" in item.attrs:
             return _sparse(item)
-        fields = dict(item.items())
+        budget.spend(len(item), depth)
+        fields = {name: item[name] for name in item}
         if not fields or any("MATLAB_class" in each.attrs for each in fields.values()):
-            return {name: _from_hdf5(each, admit, depth + 1) for name, each in fields.items()}
+            return {name: _from_hdf5(each, budget, depth + 1) for name, each in fields.items()}
         # In a struct array each field refers to its value in every element.
         rows = zip(*map(elements, fields.values()), strict=True)
         records = [dict(zip(fields, row, strict=True)) for row in rows]

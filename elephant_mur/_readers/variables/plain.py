@@ -6,13 +6,14 @@ from typing import Any
 import neo
 import numpy as np
 
-from ..assemble import describe, make_trains
+from ..assemble import describe, listed, make_trains
 from ..limits import check_units
 from ..options import COLUMNS, SCALE, Options
-from ..scale import scaled_trains
+from ..scale import resolved, scaled_trains
 from ..text.names import unit_in, words_in
 from ..text.read import read_matrix
-from .layouts import is_matclust, split_by_counts, stated_unit
+from .beside import companions, doubt_others, identities, split_by_counts, split_by_ids
+from .layouts import is_matclust, stated_unit
 from .tree import Array, as_id, children, is_vector, scalars_in, vectors_of
 
 Trains = list[neo.SpikeTrain]
@@ -22,12 +23,6 @@ _TIMES = [
     re.compile(rf"({name})(_?([mun]?s|sec|seconds|samples))?", re.IGNORECASE)
     for name in ("(spike|spk)s?_?(time|timestamp|train)s?", "times?|timestamps?|ts|st", "spikes|t")
 ]
-_IDENTITY = re.compile(
-    r"unit|clu|neuron|cell|chan|electrode|tetrode|shank|probe|well|population|node|sender|template"
-    r"|assign|label|class|(^|_)(g?ids?|i|ch)$",
-    re.IGNORECASE,
-)
-_COUNTS = re.compile(r"count|^n_?sp|^num|length|index$|ends$", re.IGNORECASE)
 _INTERVALS = {"rr", "rri", "rrs", "isi", "isis", "ibi", "ibis", "nni"}
 
 
@@ -54,17 +49,6 @@ def members(node: Any, path: str) -> dict[str, Any] | None:
     return found
 
 
-def companions(name: str, group: Any) -> list[str]:
-    """Return the vectors beside one of times whose names say that they split it into units."""
-    if not isinstance(group, dict) or not is_vector(group.get(name)):
-        return []
-    return _identities(name, group) or [
-        key
-        for key, each in group.items()
-        if _COUNTS.search(key) and is_vector(each) and 1 < each.size < group[name].size
-    ]
-
-
 def read_members(units: dict[str, Any], path: str, options: Options) -> Trains:
     """Return a train for each vector or struct. Nested cells have empty slots, which are none."""
     options.allow("a vector for each unit", "variable", *SCALE)
@@ -81,9 +65,12 @@ def read_members(units: dict[str, Any], path: str, options: Options) -> Trains:
         raise ValueError("Its variables state different units. Read each by itself.")
     unit = "s" if is_matclust(records) else next(iter(stated), None)
     annotations = [
-        _scalars(units[own], fields[own]) | {"unit_id": _id(own, path)} for own in arrays
+        {"unit_id": _id(own, path)} | _scalars(units[own], fields[own]) for own in arrays
     ]
     vectors = vectors_of(list(arrays.values()), path or "It")
+    for own in sorted(arrays, key=lambda own: arrays[own].size)[-1:]:  # The others are alike.
+        if field := fields[own]:
+            doubt_others(f"{own}.{field}", field, units[own], [])
     trains = _trains(vectors, unit, list(arrays), annotations, options)
     used = {f"{fields[own]} of each struct" if fields[own] else "each vector" for own in arrays}
     left_out = [f"{len(empty):,} empty cells"] * bool(empty)
@@ -97,10 +84,15 @@ def read_array(array: Array, path: str, name: str, group: Any, options: Options)
         return describe(_from_raster(values, path, options), f"{path}: a bin for each 0 or 1")
     if values.ndim > 1:
         options.allow("a matrix", "variable", *SCALE, *COLUMNS)
-        options = _with_unit(options, stated, path)
-        return read_matrix(values, path, options.scale, **options.only(*COLUMNS))
-    if options.unit_column is not None or _identities(name, group):
-        return _from_columns(values, name, group, _with_unit(options, stated, path))
+        scale = options.scale
+        if stated not in (None, "samples"):
+            scale = scale._replace(units=resolved(scale, stated))
+        return read_matrix(values, path, scale, **options.only(*COLUMNS))
+    if (keys := options.unit_column) is None:
+        doubt_others(path, name, group, keys := identities(name, group))
+    if keys := [keys] if isinstance(keys, str | int) else list(keys):
+        trains = _from_columns(values, keys, group, stated, options)
+        return describe(trains, f"{path}, with the unit in {listed(keys)}")
     options.allow("a vector", "variable", *SCALE)
     for key in companions(name, group):
         counts = group[key].load(key)
@@ -117,49 +109,17 @@ def read_array(array: Array, path: str, name: str, group: Any, options: Options)
     return describe(trains, f"{path}, as {'intervals' if options.scale.intervals else 'times'}")
 
 
-def _identities(name: str, group: Any) -> list[str]:
-    """Return the columns beside one of times that name each spike's unit."""
-    if not isinstance(group, dict):
-        return []
-    found = []
-    for key, each in group.items():
-        if key != name and _IDENTITY.search(key) and _fits(each, group[name].size):
-            values = each.load(key)
-            whole = values.dtype.kind != "f" or not (values[np.isfinite(values)] % 1).any()
-            if whole and each.size > 1:
-                found.append(key)
-    return found
-
-
-def _fits(node: Any, n: int) -> bool:
-    return isinstance(node, Array) and node.ndim <= 1 and node.size == n and node.kind in "biufSUO"
-
-
-def _from_columns(times: np.ndarray, name: str, group: Any, options: Options) -> Trains:
+def _from_columns(
+    times: np.ndarray, keys: list[Any], group: Any, unit: str | None, options: Options
+) -> Trains:
     """Return a train for each combination of the ids that stand beside the times."""
     options.allow("a vector of times with its ids", "variable", "unit_column", *SCALE)
-    keys = options.unit_column or _identities(name, group)
-    keys = [keys] if isinstance(keys, str | int) else list(keys)
-    for key in keys:
-        if not (isinstance(group, dict) and _fits(group.get(key), len(times))):
-            raise ValueError(f"unit_column= must name a vector beside {name} that is as long.")
-    codes, labels = np.zeros(len(times), np.int64), []
-    for key in keys:
-        column = group[key].load(key)
-        distinct, inverse = np.unique(column, return_inverse=True)
-        check_units(len(distinct))
-        _, first, codes = np.unique(codes * len(distinct) + inverse, True, True)
-        labels.append(column)
-    check_units(len(first))
-    columns = [scalars_in(Array.of(column[first]), len(first)) or [] for column in labels]
-    rows = [dict(zip(keys, map(as_id, row), strict=True)) for row in zip(*columns, strict=True)]
+    own, rows = split_by_ids(times, keys, group)
     ids = ["/".join(map(str, row.values())) if len(keys) > 1 else row[keys[0]] for row in rows]
     annotations = [row | {"unit_id": each} for row, each in zip(rows, ids, strict=True)]
-    own = split_by_counts(times[codes.argsort(kind="stable")], np.bincount(codes))
     named = rows if len(keys) > 1 else [{"unit": each} for each in ids]
     names = [", ".join(f"{key} {value}" for key, value in row.items()) for row in named]
-    trains = _trains(own, None, names, annotations, options)
-    return describe(trains, f"{name}, with the unit in {' and '.join(keys)}")
+    return _trains(own, unit, names, annotations, options)
 
 
 def _from_raster(bins: np.ndarray, path: str, options: Options) -> Trains:
@@ -182,21 +142,10 @@ def _from_raster(bins: np.ndarray, path: str, options: Options) -> Trains:
 
 
 def _trains(
-    vectors: list[Any], stated: Any, names: list[str], annotations: list[Any], options: Options
+    vectors: list[Any], unit: str | None, names: list[str], annotations: list[Any], options: Options
 ) -> Trains:
     vectors = [_unpadded(np.asarray(each, float)) for each in vectors]
-    if not options.scale.intervals:
-        return scaled_trains(vectors, options.scale, stated, names, annotations)
-    trains, scale = [], _with_unit(options, stated, names[0] if names else "").scale
-    for values, name, own in zip(vectors, names, annotations, strict=True):
-        if len(values):  # The reader of tables knows what a missing beat looks like.
-            (train,) = read_matrix(values[:, None], name, scale, **dict.fromkeys(COLUMNS))
-        else:
-            (train,) = scaled_trains([values], scale, None, [name], [{}])
-        train.name = name
-        train.annotations.update(own)
-        trains.append(train)
-    return trains
+    return scaled_trains(vectors, options.scale, unit, names, annotations)
 
 
 def _unpadded(values: np.ndarray) -> np.ndarray:
@@ -204,15 +153,6 @@ def _unpadded(values: np.ndarray) -> np.ndarray:
     if len(values) and np.isnan(values[-1]):
         return values[: np.flatnonzero(~np.isnan(values)).max(initial=-1) + 1]
     return values
-
-
-def _with_unit(options: Options, stated: str | None, name: str) -> Options:
-    """Return the options with the unit that a variable states, which they must not contradict."""
-    if stated is None:
-        return options
-    (probe,) = scaled_trains([np.empty(0)], options.scale, stated, [name], [{}])
-    units = None if stated == "samples" else probe.units
-    return options._replace(scale=options.scale._replace(units=units))
 
 
 def _unit_of(array: Array, path: str) -> str | None:

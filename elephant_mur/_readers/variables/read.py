@@ -10,8 +10,9 @@ import numpy as np
 
 from ..assemble import listed
 from ..options import Options
+from .beside import companions
 from .layouts import Layout, is_matclust, layout_of
-from .plain import companions, members, read_array, read_members, time_field
+from .plain import members, read_array, read_members, time_field
 from .tree import Array, children, is_numbers, is_vector, walk
 
 Trains = list[neo.SpikeTrain]
@@ -169,6 +170,8 @@ def _read(path: str, index: dict[str, Any], options: Options) -> Trains:
             )
             return _read(f"{path}.{field}".lstrip("."), index, options)
         units = {own: each for own, each in inner.items() if _may_be_units(each)}
+        if units and all(map(layout_of, units.values())):
+            return [train for own in units for train in _read(own, index, options)]
         if units and all(is_vector(each) or time_field(each) for each in units.values()):
             return read_members(units, path, options)
     elif cells := members(node, path):
