@@ -62,7 +62,7 @@ def _with_flags(message: str, arguments: argparse.Namespace) -> str:
         return written if value in (None, "True") else f"{written} {value}"
 
     message = message.replace("pass from_intervals(values) instead", "add --intervals")
-    message = message.replace("gaps=detect_artifacts(spiketrain)", "--drop-artifacts")
+    message = re.sub(r"gaps=detect_artifacts(\(\w*\))?", "--drop-artifacts", message)
     message = re.sub(r"pass elephant\.trials\.TrialsFromBlock\S+\)", "add --pool-segments", message)
     message = re.sub(r'\b([a-z_]+)(?:=("[^"]*"|\w[\w.]*\w|\w)?|(?= must ))', flag, message)
     return " ".join(message.split())

@@ -72,22 +72,9 @@ def make_parser() -> argparse.ArgumentParser:
         help="analyse only these: an NWB table (trials), or a file of starts and stops",
     )
     add("--trials-units", metavar="UNIT", help="of that file, such as ms or 30kHz (s)")
-    add(
-        "--epoch",
-        nargs=2,
-        type=float,
-        action="append",
-        metavar=("START", "STOP"),
-        help="analyse only this period, in s; may be repeated",
-    )
-    add(
-        "--gap",
-        nargs=2,
-        type=float,
-        action="append",
-        metavar=("START", "STOP"),
-        help="leave out this time, in s, as a gap in one recording; may be repeated",
-    )
+    for flag, effect in ("--epoch", "analyse only this period"), ("--gap", "leave out this time"):
+        text = f"{effect}, in s; may be repeated"
+        add(flag, nargs=2, type=float, action="append", metavar=("START", "STOP"), help=text)
     add("--drop-artifacts", action="store_true", help="make gaps of ectopic and missed beats")
 
     add = parser.add_argument_group("estimator").add_argument
