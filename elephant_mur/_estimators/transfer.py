@@ -15,7 +15,7 @@ from .jit import kernel
 from .kl import KozachenkoLeonenko
 from .neighbours.counts import digamma_of, shared_balls
 from .neighbours.within import counts_within
-from .ranks import ranks_of
+from .spread_ranks import counts_on_line, spread_ranks
 
 # How finely a ball resolves the time since each train's last spike, beside the older intervals.
 _TARGET_WEIGHT, _SOURCE_WEIGHT = 2, 4
@@ -74,17 +74,19 @@ class Ranks(TransferEstimator):
         self, columns: Floats, n_spikes: int, n_own: int, rng: np.random.Generator
     ) -> float:
         """Return the information in nats per spike."""
-        # Fractions keep distances from tying, and with so few bits every sum of them is exact.
-        ranks = np.add(ranks_of(columns, rng), rng.random(columns.shape, np.float32), dtype=float)
-        ranks[0] *= _TARGET_WEIGHT
-        ranks[n_own] *= _SOURCE_WEIGHT
-        sets = _as_sets(ranks, n_spikes)
-        counts, reaches = shared_balls(*sets, self.n_neighbors)
-        counts, reaches = counts[:, 0], reaches[:, 0]
-        own = np.array([counts_within(s[0], sets[0][0], reaches.max(axis=0), n_own) for s in sets])
+        points = spread_ranks(columns, rng)
+        points[:, 0] *= _TARGET_WEIGHT
+        points[:, n_own] *= _SOURCE_WEIGHT
+        sets = points[:n_spikes], points[n_spikes:]
+        counts, reaches = shared_balls(sets[0][None], sets[1][None], self.n_neighbors)
+        radii = reaches[:, 0].max(axis=0)
+        if n_own == 1:
+            own = counts_on_line(points[:, 0] / _TARGET_WEIGHT, n_spikes, radii / _TARGET_WEIGHT)
+        else:
+            own = np.array([counts_within(each, sets[0], radii, n_own) for each in sets])
         own[0] -= 1
-        digammas = digamma_of(counts, ranks.shape[1]) - digamma_of(own, ranks.shape[1])
-        volumes = len(ranks) * np.log(reaches[1] / reaches[0])
+        digammas = digamma_of(counts[:, 0], len(points)) - digamma_of(own, len(points))
+        volumes = len(columns) * np.log(reaches[1] / reaches[0])
         return float(np.mean(digammas[0] - digammas[1] + volumes))
 
 

@@ -10,9 +10,6 @@ from .tree import Tree, empty_tree, grow
 
 def counts_within(points: Floats, centres: Floats, radii: Floats, n_columns: int) -> Integers:
     """Count the points within each radius of its centre, in the leading columns of both."""
-    if n_columns == 1:
-        line, middles = np.sort(points[:, 0]), centres[:, 0]
-        return line.searchsorted(middles + radii, "right") - line.searchsorted(middles - radii)
     tree, counts = empty_tree(len(points), n_columns), np.empty(len(centres), np.int64)
     room = workspace(tree, tree)
     for start, stop in interruptible(len(centres), points.size):
