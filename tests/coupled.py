@@ -3,6 +3,7 @@
 import neo
 import numpy as np
 from scipy.integrate import quad
+from scipy.signal import lfilter
 from simulated import RENEWAL
 
 
@@ -97,3 +98,32 @@ def stimulated(rng, n_trials, coupling=0.0, rate=None):
     second = np.r_[respond(), causes + rng.uniform(0.002, 0.006, len(causes))]
     trains = (on_clock(each, 2 * n_trials, rate) for each in (first, second))
     return *trains, np.column_stack([onsets, onsets + 1])
+
+
+def echo(kind, rng, n_spikes):
+    """Return a renewal train's late copy, and the train. The copy tells nothing new of it."""
+    times = RENEWAL[kind](rng, n_spikes).cumsum()
+    lags = np.median(np.diff(times)) * rng.uniform(0.02, 0.1, n_spikes)
+    return on_clock(times + lags, times[-1]), on_clock(times, times[-1])
+
+
+def network(rng, n_units, seconds, density=0.1, drift=0.0):
+    """Return units that fire at about 10 Hz on a 30 kHz clock, and their weights [source, target].
+
+    The log of a unit's rate is a sum of its inputs' traces. These set in 2 ms after a spike and
+    decay in 4 ms, or in 10 ms for the fifth of the units that inhibit. ``drift`` is the standard
+    deviation of a term that all units share, and that changes within about 0.2 s.
+    """
+    inhibits = np.arange(n_units) % 5 == 4
+    links = (rng.random((n_units, n_units)) < density) & ~np.eye(n_units, dtype=bool)
+    weights = links * rng.uniform(0.5, 1.5, links.shape) * np.where(inhibits, -2, 1)[:, None]
+    decay, n_steps = np.exp(-1 / np.where(inhibits, 10, 4)), round(1000 * seconds)
+    shared = lfilter([np.sqrt(1 - 0.995**2)], [1, -0.995], rng.normal(size=n_steps))
+    base = np.log(0.01) + drift * shared - drift**2 / 2
+    fired, traces = np.zeros((n_steps, n_units), bool), np.zeros(n_units)
+    for step in range(2, n_steps):
+        traces = traces * decay + fired[step - 2]
+        chances = np.exp(base[step] + traces @ weights) * ~fired[step - 1]
+        fired[step] = rng.random(n_units) < chances
+    steps = map(np.flatnonzero, fired.T)
+    return [on_clock((s + rng.random(len(s))) / 1000, seconds, 30_000) for s in steps], weights

@@ -1,0 +1,255 @@
+"""Information between trains: accuracy, false positives, finding links, and speed. For Linux."""
+
+import resource
+import sys
+import time
+import warnings
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import quantities as pq
+from baseline import compare_densities
+from common import best_times, header, row, run_chosen
+from elephant.conversion import BinnedSpikeTrain
+from elephant.functional_connectivity import total_spiking_probability_edges
+from scipy.spatial import cKDTree
+from scipy.special import digamma
+from scipy.stats import binom, mannwhitneyu, rankdata
+
+import elephant_mur as em
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import coupled
+
+warnings.simplefilter("ignore")
+KINDS = "Poisson", "bursty", "heartbeat-like"
+
+
+def mean_and_sd(values):
+    return f"{np.mean(values):.3f} ± {np.std(values):.3f}"
+
+
+def accuracy(quick):
+    cases = {
+        "Driven": (coupled.driven, "0.508"),
+        "Driven, reversed": (lambda rng, n: coupled.driven(rng, n)[::-1], "0"),
+        "Synapse": (coupled.synapse, f"up to {coupled.synapse.upper_bound:.2f}"),
+        "Synapse, 1 kHz clock": (partial(coupled.synapse, rate=1000), "less"),
+        "Inhibition": (coupled.inhibition, f"up to {coupled.inhibition.upper_bound:.2f}"),
+        "Taking turns": (coupled.alternating, f"{coupled.alternating_truth():.2f}"),
+        "Independent bursts": (partial(coupled.independent, "bursty"), "0"),
+        "Independent heartbeats": (partial(coupled.independent, "heartbeat-like"), "0"),
+        "Bursts from their echo": (partial(coupled.echo, "bursty"), "0"),
+    }
+    settings = {
+        "`ranks`": (1000, {}),
+        "`kl`": (1000, {"method": "kl"}),
+        "`ranks`, l = 3": (1000, {"history_length": 3}),
+        "`ranks`, 10,000 spikes": (10_000, {}),
+    }
+    header("Pair", "Truth", *settings)
+    for name, (make, truth) in cases.items():
+        cells = []
+        for n_spikes, options in settings.values():
+            values = []
+            for seed in range(1 if quick else 40 if n_spikes == 1000 else 5):
+                pair = make(np.random.default_rng([1, seed]), 100 if quick else n_spikes)
+                result = em.corrected_ter(*pair, n_surrogates=19, rng=seed, n_jobs=1, **options)
+                values.append(float(result.cter))
+            cells.append(mean_and_sd(values))
+        row(name, truth, *cells)
+
+
+def with_gaps(kind, rng, rate):
+    """Return a pair in which each train has 20 gaps of its own, that end on its own spikes."""
+    pair = coupled.independent(kind, rng, 300, rate)
+    for train in pair:
+        starts = rng.choice(len(train) - 2, 20, replace=False)
+        train.annotate(gap_starts=train.times[starts], gap_stops=train.times[starts + 2])
+    return pair, {}
+
+
+def in_trials(kind, rng, rate):
+    """Return a pair that is cut into 30 trials of about 10 spikes."""
+    pair = coupled.independent(kind, rng, 300, rate)
+    edges = np.linspace(0, float(pair[0].t_stop), 31)
+    return pair, {"epochs": np.column_stack([edges[:-1], edges[1:]]) * pq.s}
+
+
+def stimulated(n_trials, surrogate, rng, rate, uneven=0.0, coupling=0.0):
+    *pair, trials = coupled.stimulated(rng, n_trials, coupling, rate)
+    trials[:, 1] -= rng.uniform(0, uneven, n_trials)
+    return pair, {"epochs": trials * pq.s, "surrogate": surrogate}
+
+
+def share_significant(make, n_pairs, *entropy, test=em.corrected_ter, **options):
+    found = 0
+    for seed in range(n_pairs):
+        pair, own = make(np.random.default_rng([seed, *entropy]))
+        found += test(*pair, n_surrogates=19, rng=seed, n_jobs=1, **own, **options).significant
+    return f"{found / n_pairs:.1%}"
+
+
+def false_positives(quick):
+    n_pairs = 1 if quick else 400
+    low, high = np.array(binom.interval(0.99, n_pairs, 0.05)) / n_pairs
+    print(f"Of {n_pairs} pairs, 99% of exact tests at 5% find {low:.1%} to {high:.1%}.\n")
+
+    def whole(kind, rng, rate):
+        return coupled.independent(kind, rng, 300, rate), {}
+
+    cases = {
+        "Continuous time": (whole, None, {}),
+        "30 kHz clock": (whole, 30_000, {}),
+        "1 kHz clock": (whole, 1000, {}),
+        "1 kHz, `kl`": (whole, 1000, {"method": "kl"}),
+        "1 kHz, MIR": (whole, 1000, {"test": em.corrected_mir}),
+        "1 kHz, l = 2": (whole, 1000, {"history_length": 2}),
+        "1 kHz, 20 gaps in each train": (with_gaps, 1000, {}),
+        "1 kHz, 30 trials": (in_trials, 1000, {}),
+    }
+    header("Independent pairs", *KINDS)
+    for i, (name, (make, rate, options)) in enumerate(cases.items()):
+        makers = enumerate(partial(make, kind, rate=rate) for kind in KINDS)
+        row(name, *(share_significant(each, n_pairs, i, j, **options) for j, each in makers))
+
+
+def common_drive(quick):
+    n_pairs = 1 if quick else 400
+    dither = {"surrogate": "dither_spikes", "surrogate_kwargs": {"dt": 20 * pq.ms}}
+
+    def drifting(rng):
+        rate = np.repeat(rng.lognormal(0, 0.7, 60), 500)  # Steps of 0.5 s.
+        clock = np.r_[0, rate.cumsum()] / 1000
+        times = (coupled.poisson(rng, 8, clock[-1]) for _ in range(2))
+        warped = (np.interp(each, clock, np.arange(len(clock)) / 1000) for each in times)
+        return [coupled.on_clock(each, 30, 30_000) for each in warped]
+
+    shuffled = partial(stimulated, 30, "trial_shuffle", rate=30_000)
+    cases = {
+        "Stimulus, 30 trials, `circular_shift`": partial(
+            stimulated, 30, "circular_shift", rate=30_000
+        ),
+        "Stimulus, 30 trials, `trial_shuffle`": shuffled,
+        "The same on a 1 kHz clock": partial(shuffled, rate=1000),
+        "The same with trials of 0.5 to 1 s": partial(shuffled, uneven=0.5),
+        "The same with 6 trials": partial(stimulated, 6, "trial_shuffle", rate=30_000),
+        "30 trials and a true synapse": partial(shuffled, coupling=0.3),
+        "Shared changes of rate, `circular_shift`": lambda rng: (drifting(rng), {}),
+        "The same, `dither_spikes` by 20 ms": lambda rng: (drifting(rng), dither),
+    }
+    header("Pair", "Significant")
+    for i, (name, make) in enumerate(cases.items()):
+        row(name, share_significant(make, n_pairs, i))
+
+
+def correlogram_scores(trains):
+    """Return how far the count at lags of 1 to 10 ms is from that at 20 to 50 ms either way."""
+    scores = np.zeros((len(trains),) * 2)
+    for source, target in np.ndindex(scores.shape):
+        lags = np.array([1, 10, 20, 50, -50, -20])[:, None] / 1000
+        below = trains[target].magnitude.searchsorted(trains[source].magnitude + lags).sum(axis=1)
+        near, after, before = below[1::2] - below[::2]
+        expected = max(after + before, 1) * 9 / 60
+        scores[source, target] = abs(near - expected) / np.sqrt(expected)
+    return scores
+
+
+def finding_links(quick):
+    def by_ter(trains):
+        return em.population_ter(trains, n_surrogates=10, rng=0, n_jobs=1).cter.magnitude
+
+    def by_tspe(trains):
+        binned = BinnedSpikeTrain(trains, bin_size=1 * pq.ms, tolerance=None)
+        return np.abs(total_spiking_probability_edges(binned)[0]).T  # Its rows are the targets.
+
+    def area(scores, chosen, absent):
+        pairs = scores[chosen], scores[absent]
+        return mannwhitneyu(*pairs).statistic / chosen.sum() / absent.sum()
+
+    methods = {"cTER": by_ter, "TSPE": by_tspe, "Correlogram": correlogram_scores}
+    header("Shared drift", "Method", "All links", "Excitatory", "Inhibitory")
+    for drift in [0.0] if quick else [0.0, 0.5]:
+        areas = {name: [] for name in methods}
+        for seed in range(1 if quick else 5):
+            size = (5, 10, 0.5) if quick else (20, 200, 0.1)
+            trains, weights = coupled.network(np.random.default_rng(seed), *size, drift)
+            absent = (weights == 0) & ~np.eye(len(trains), dtype=bool)
+            for name, method in methods.items():
+                scores, kinds = method(trains), (weights != 0, weights > 0, weights < 0)
+                areas[name].append([area(scores, chosen, absent) for chosen in kinds])
+        for name, values in areas.items():
+            row(drift, name, *map(mean_and_sd, np.transpose(values)))
+
+
+def on_scipy(source, target, rng, k=10):
+    """Return the default estimate of the TER, as a careful SciPy user would write it."""
+    start = max(source[0], target[0])
+    spikes = target[target > start]
+    times = np.r_[spikes, rng.uniform(start, target[-1], 5 * len(spikes))]
+    since = [times - each[each.searchsorted(times) - 1] for each in (target, source)]
+    points = (rankdata(since, axis=1).T + rng.random((len(times), 2))) * [2, 4]
+    sets = np.split(points, [len(spikes)])
+    counts, reaches, radii = compare_densities_with_radii(*sets, k)
+    own = [
+        cKDTree(each[:, :1]).query_ball_point(sets[0][:, :1], radii, p=np.inf, return_length=True)
+        for each in sets
+    ]
+    per_spike = counts + 2 * reaches - np.mean(digamma(own[0] - 1) - digamma(own[1]))
+    return per_spike * len(spikes) / (target[-1] - start)
+
+
+def compare_densities_with_radii(at_spikes, at_samples, k):
+    trees = cKDTree(at_spikes), cKDTree(at_samples)
+    nearest = (t.query(at_spikes, [n], p=np.inf)[0][:, 0] for t, n in zip(trees, (k + 1, k)))
+    radii, found = np.maximum(*nearest), []
+    for tree in trees:
+        lists = tree.query_ball_point(at_spikes, radii, p=np.inf, return_sorted=False)
+        counts = np.fromiter(map(len, lists), int, len(lists))
+        offsets = tree.data[np.concatenate(lists)] - at_spikes.repeat(counts, axis=0)
+        found += [counts, np.maximum.reduceat(np.abs(offsets).max(axis=1), counts.cumsum() - counts)]
+    n_spikes, spike_reach, n_samples, sample_reach = found
+    counts = np.mean(digamma(n_spikes - 1) - digamma(n_samples))
+    return counts, np.mean(np.log(sample_reach / spike_reach)), radii
+
+
+def against_scipy(quick):
+    cases = {"Synapse": coupled.synapse} | {k: partial(coupled.independent, k) for k in KINDS}
+    header(
+        *("2,000 spikes", "SciPy (ms)", "Its TER", "Our TER", "Within a test (ms)"),
+        *("Times as fast", "A call by itself (ms)", "Times as fast"),
+    )
+    for name, make in cases.items():
+        pair = make(rng := np.random.default_rng(0), 100 if quick else 2000)
+        theirs = partial(on_scipy, *(each.magnitude for each in pair), rng)
+        test = partial(em.corrected_ter, *pair, rng=0, n_jobs=1)
+        alone = partial(em.transfer_entropy_rate, *pair, rng=0)
+        values = f"{theirs():.2f}", f"{float(alone()):.2f}"
+        times = best_times([theirs, test, alone], 1 if quick else 7, time.process_time)
+        slow, within, single = 1000 * np.array(times) / [1, 101, 1]
+        ours = (text for t in (within, single) for text in (f"{t:.1f}", f"{slow / t:.0f}"))
+        row(name, f"{slow:.0f}", *values, *ours)
+
+
+def all_pairs(quick):
+    size = (3, 10) if quick else (50, 200)
+    trains, weights = coupled.network(np.random.default_rng(0), *size, density=0.05)
+    em.corrected_ter(*trains[:2], n_surrogates=1)
+    start = time.perf_counter(), time.process_time()
+    result = em.population_ter(trains, rng=0, n_jobs=2)
+    wall, cpu = time.perf_counter() - start[0], time.process_time() - start[1]
+    header("Pairs", "Spikes a unit", "Surrogates", "Wall (s)", "CPU (s)", "Peak (MB)")
+    spikes, drawn = np.mean(list(map(len, trains))), result.to_dataframe().n_surrogates.sum()
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+    row(*(f"{each:,.0f}" for each in (len(result), spikes, drawn, wall, cpu, peak)))
+    print()
+    header("Link", "Pairs", "Significant")
+    absent = (weights == 0) & ~np.eye(len(trains), dtype=bool)
+    for name, chosen in ("Excitatory", weights > 0), ("Inhibitory", weights < 0), ("None", absent):
+        row(name, chosen.sum(), result.significant[chosen].sum())
+
+
+if __name__ == "__main__":
+    parts = accuracy, false_positives, common_drive, finding_links, against_scipy, all_pairs
+    run_chosen(__doc__, *parts)
