@@ -3,14 +3,14 @@
 import resource
 import sys
 import time
+import timeit
 import warnings
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import quantities as pq
-from baseline import compare_densities
-from common import best_times, header, row, run_chosen
+from common import header, row, run_chosen
 from elephant.conversion import BinnedSpikeTrain
 from elephant.functional_connectivity import total_spiking_probability_edges
 from scipy.spatial import cKDTree
@@ -19,7 +19,7 @@ from scipy.stats import binom, mannwhitneyu, rankdata
 
 import elephant_mur as em
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import coupled
 
 warnings.simplefilter("ignore")
@@ -190,28 +190,20 @@ def on_scipy(source, target, rng, k=10):
     times = np.r_[spikes, rng.uniform(start, target[-1], 5 * len(spikes))]
     since = [times - each[each.searchsorted(times) - 1] for each in (target, source)]
     points = (rankdata(since, axis=1).T + rng.random((len(times), 2))) * [2, 4]
-    sets = np.split(points, [len(spikes)])
-    counts, reaches, radii = compare_densities_with_radii(*sets, k)
-    own = [
-        cKDTree(each[:, :1]).query_ball_point(sets[0][:, :1], radii, p=np.inf, return_length=True)
-        for each in sets
-    ]
-    per_spike = counts + 2 * reaches - np.mean(digamma(own[0] - 1) - digamma(own[1]))
-    return per_spike * len(spikes) / (target[-1] - start)
+    centres, samples = np.split(points, [len(spikes)])
+    trees = cKDTree(centres), cKDTree(samples)
+    radii = np.maximum(*(trees[i].query(centres, [k + 1 - i], p=np.inf)[0][:, 0] for i in (0, 1)))
 
+    def log_density(tree, itself):
+        found = tree.query_ball_point(centres, radii, p=np.inf, return_sorted=False)
+        counts = np.array([len(each) for each in found])
+        distances = np.abs(tree.data[np.concatenate(found)] - centres.repeat(counts, axis=0))
+        reaches = np.maximum.reduceat(distances.max(axis=1), counts.cumsum() - counts)
+        line = cKDTree(tree.data[:, :1])
+        own = line.query_ball_point(centres[:, :1], radii, p=np.inf, return_length=True)
+        return np.mean(digamma(counts - itself) - digamma(own - itself) - 2 * np.log(reaches))
 
-def compare_densities_with_radii(at_spikes, at_samples, k):
-    trees = cKDTree(at_spikes), cKDTree(at_samples)
-    nearest = (t.query(at_spikes, [n], p=np.inf)[0][:, 0] for t, n in zip(trees, (k + 1, k)))
-    radii, found = np.maximum(*nearest), []
-    for tree in trees:
-        lists = tree.query_ball_point(at_spikes, radii, p=np.inf, return_sorted=False)
-        counts = np.fromiter(map(len, lists), int, len(lists))
-        offsets = tree.data[np.concatenate(lists)] - at_spikes.repeat(counts, axis=0)
-        found += [counts, np.maximum.reduceat(np.abs(offsets).max(axis=1), counts.cumsum() - counts)]
-    n_spikes, spike_reach, n_samples, sample_reach = found
-    counts = np.mean(digamma(n_spikes - 1) - digamma(n_samples))
-    return counts, np.mean(np.log(sample_reach / spike_reach)), radii
+    return (log_density(trees[0], 1) - log_density(trees[1], 0)) * len(spikes) / np.ptp(times)
 
 
 def against_scipy(quick):
@@ -226,8 +218,9 @@ def against_scipy(quick):
         test = partial(em.corrected_ter, *pair, rng=0, n_jobs=1)
         alone = partial(em.transfer_entropy_rate, *pair, rng=0)
         values = f"{theirs():.2f}", f"{float(alone()):.2f}"
-        times = best_times([theirs, test, alone], 1 if quick else 7, time.process_time)
-        slow, within, single = 1000 * np.array(times) / [1, 101, 1]
+        timers = [timeit.Timer(each, timer=time.process_time) for each in (theirs, test, alone)]
+        times = [[timer.timeit(1) for timer in timers] for _ in range(1 if quick else 7)]
+        slow, within, single = 1000 * np.min(times, axis=0) / [1, 101, 1]
         ours = (text for t in (within, single) for text in (f"{t:.1f}", f"{slow / t:.0f}"))
         row(name, f"{slow:.0f}", *values, *ours)
 

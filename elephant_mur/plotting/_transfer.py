@@ -1,0 +1,100 @@
+"""The figure of the information between units."""
+
+from typing import Any
+
+import numpy as np
+
+from .._base.checks import one_of
+from .._base.extras import require
+from .._result.pairs import PopulationTERResult
+from .._result.population import PopulationResult
+from ._style import GREY, MARKERS, axes_or_new, expect, literal
+
+_MEASURES = {"cter": ("cmur", "nats/s"), "cter_per_spike": ("cmur_per_spike", "nats/spike")}
+_MOST_NAMES = 30
+
+
+def plot_transfer(
+    transfer: PopulationTERResult,
+    memory: PopulationResult | None = None,
+    *,
+    axes: Any = None,
+    measure: str = "cter",
+    fdr: bool = True,
+    vmax: float | None = None,
+) -> Any:
+    """Draw the matrix of pairs: coloured if significant, white if not, grey if there is no result.
+
+    Parameters
+    ----------
+    transfer : PopulationTERResult
+        The pairs. A row is a source, and a column a target.
+    memory : PopulationResult, optional
+        Of the same units in the same order. Each one's cMUR is drawn beside its row, on the axes
+        ``axes.child_axes[0]``.
+    measure : {"cter", "cter_per_spike"}
+        What to draw. The cMUR is in the same unit.
+    fdr : bool
+        Whether significance is judged by the q-values, or by each test alone.
+    vmax : float, optional
+        The top of the colour scale, to compare several matrices.
+    """
+    expect(transfer, PopulationTERResult, "population_ter")
+    own_measure, unit = _MEASURES[one_of("measure", measure, _MEASURES)]
+    names = transfer.names
+    if memory is not None:
+        _check_same_units(memory, names)
+    axes = axes_or_new(axes, (5.6 if memory is None else 7, 5.6))
+    values = np.asarray(getattr(transfer, measure))
+    found = transfer._matrix(transfer._significant(fdr)) == 1
+    top = (values[found].max(initial=0) or 1) if vmax is None else vmax
+    axes.imshow(np.isnan(values), cmap="Greys", vmin=0, vmax=4, interpolation="nearest")
+    shown = np.ma.masked_where(~found, values)
+    image = axes.imshow(shown, cmap="viridis", vmin=0, vmax=top, interpolation="nearest")
+    axes.spines[:].set_visible(True)
+    axes.set(xlabel="Target", ylabel="Source")
+    if len(names) <= _MOST_NAMES:
+        labels, size = list(map(literal, names)), "small" if len(names) <= 15 else "x-small"
+        axes.set_xticks(range(len(names)), labels, rotation=90, fontsize=size)
+        axes.set_yticks(range(len(names)), labels, fontsize=size)
+    else:
+        axes.set(xlabel="Target (place in the input)", ylabel="Source (place in the input)")
+    if memory is not None:
+        _beside(axes, np.asarray(getattr(memory, own_measure)), memory._significant(fdr), unit)
+    axes.figure.colorbar(
+        image,
+        cax=axes.inset_axes([0, 1.03, 1, 0.035]),
+        location="top",
+        label=f"cTER ({unit}); white: not significant, grey: no result",
+        extend="max" if (values[found] > top).any() else "neither",
+    )
+    return axes
+
+
+def _check_same_units(memory: PopulationResult, names: list[str]) -> None:
+    expect(memory, PopulationResult, "population_mur")
+    if memory._names() != names:
+        raise ValueError(
+            f"memory must be of the same {len(names)} units as transfer, in the same order. Pass "
+            "the same trains to population_mur and population_ter."
+        )
+
+
+def _beside(matrix: Any, values: Any, significant: Any, unit: str) -> None:
+    axes = axes_or_new(matrix.inset_axes([1.04, 0, 0.3, 1]))
+    rows, size = np.arange(len(values)), 5 if len(values) <= _MOST_NAMES else 3
+    axes.axvline(0, color=GREY, linewidth=0.5)
+    axes.hlines(rows, 0, values, color=GREY, linewidth=0.5)
+    for verdict, style in MARKERS.items():
+        chosen = significant == verdict
+        axes.plot(values[chosen], rows[chosen], markersize=size, **style)
+    axes.set(xlabel=f"cMUR\n({unit})", ylim=matrix.get_ylim(), yticks=[])
+    axes.xaxis.set_major_locator(require("matplotlib.ticker", "plot").MaxNLocator(2))
+    axes.legend(
+        loc="lower left",
+        bbox_to_anchor=(0, 1.02),
+        frameon=False,
+        fontsize="small",
+        borderaxespad=0,
+        handletextpad=0,
+    )
