@@ -17,6 +17,7 @@ from .straighten import straightened
 _MUCH_LEFT = 1.5  # Over the root of the number of histories: about three times chance.
 _STRONG = 0.6  # Nats. Above this, whitening can hide separate regimes from the search.
 _CHANCE_FIT = 3.0  # Times columns over histories: more nats than a fit finds by chance.
+_IN_A_CELL = 4
 _TINY = 1e-12
 
 
@@ -47,18 +48,22 @@ class Kraskov(Estimator):
             points[row], log_spreads[row] = _whitened(scores[row], newest, length)
 
         # I(z; past) = H(z) - H(e) + I(e; past), for the residual e of any fit.
-        left = _kraskov(points, self.n_neighbors)
-        shares = _log_spacings(histories(scores, newest, 1))
-        shares += left - _log_spacings(points) - log_spreads
+        # Whitening only rescales the oldest column, so its ranks still sort it.
+        orders = {0: _orders(ranks, newest - length + 1), length - 1: points[..., -1].argsort()}
+        left = _kraskov(points, self.n_neighbors, orders)
+        shares = _log_spacings(histories(scores, newest, 1), _orders(ranks, newest))
+        shares += left - _log_spacings(points, orders[length - 1]) - log_spreads
 
         nonlinear = left.sum(axis=1) > _MUCH_LEFT * math.sqrt(len(newest))
         doubtful = nonlinear | (shares.mean(axis=1) > _STRONG)
         if doubtful.any():
-            uniform = ranks[doubtful] + rng.random(ranks[doubtful].shape)
-            shares[doubtful] = self._refined(shares[doubtful], histories(uniform, newest, length))
+            ranks = ranks[doubtful]
+            points = histories(ranks + rng.random(ranks.shape), newest, length)
+            by_column = [_orders(ranks, newest - lag) for lag in reversed(range(length))]
+            shares[doubtful] = self._refined(shares[doubtful], points, by_column)
         return shares
 
-    def _refined(self, shares: Floats, points: Floats) -> Floats:
+    def _refined(self, shares: Floats, points: Floats, by_column: list[Integers]) -> Floats:
         """Search again with half the neighbours: in the whole past, and in each interval of it.
 
         Where dependence is far from linear a search errs low, the more so the more neighbours
@@ -66,12 +71,28 @@ class Kraskov(Estimator):
         these estimates is a lower bound, and the highest is kept.
         """
         length = points.shape[2]
-        for columns in dict.fromkeys(
-            [*((i, length - 1) for i in range(length - 1)), (*range(length),)]
-        ):
-            finer = _kraskov(points.take(columns, axis=2), (self.n_neighbors + 1) // 2)
+        pairs = [(i, length - 1) for i in reversed(range(length - 1))]
+        for columns in dict.fromkeys([*pairs, (*range(length),)]):
+            part = points.take(columns, axis=2)
+            if len(columns) == 2 and (_ceiling(part) < shares.mean(axis=1)).all():
+                continue
+            orders = dict(enumerate(by_column[i] for i in columns))
+            finer = _kraskov(part, (self.n_neighbors + 1) // 2, orders)
             shares = np.where((finer - shares).sum(axis=1, keepdims=True) > 0, finer, shares)
         return shares
+
+
+def _ceiling(pairs: Floats) -> Floats:
+    """Return more than a search would find between two columns of ranks, from their histogram.
+
+    Its cells are as fine as a search's balls. Those can shrink, and find up to twice as much.
+    """
+    n_sets, n_points, _ = pairs.shape
+    n_bins = max(math.isqrt(n_points // _IN_A_CELL), 1)
+    bins = (pairs * (n_bins / (pairs.max() + 1))).astype(np.int64)
+    cells = (np.arange(n_sets)[:, None] * n_bins + bins[..., 0]) * n_bins + bins[..., 1]
+    crowding = digamma_of(np.bincount(cells.ravel()).take(cells), n_points).mean(axis=1)
+    return 2 * (crowding - math.log(n_points / n_bins**2) + _MUCH_LEFT / math.sqrt(n_points))
 
 
 def _whitened(scores: Floats, newest: Integers, length: int) -> tuple[Floats, Floats]:
@@ -82,20 +103,27 @@ def _whitened(scores: Floats, newest: Integers, length: int) -> tuple[Floats, Fl
     return points, log_spreads
 
 
-def _kraskov(points: Floats, k: int) -> Floats:
+def _orders(ranks: Integers, chosen: Integers) -> Integers:
+    """Return the indices that sort the chosen ranks in each row, with no sorting."""
+    places = np.full(ranks.shape, -1)
+    places[np.arange(len(ranks))[:, None], ranks.take(chosen, axis=1)] = np.arange(len(chosen))
+    return places[places >= 0].reshape(len(ranks), -1)
+
+
+def _kraskov(points: Floats, k: int, orders: dict[int, Integers]) -> Floats:
     """Return each point's share of the information between the last column and the others."""
     n_points = points.shape[1]
-    digammas = digamma_of(marginal_counts(points, k), n_points)
+    digammas = digamma_of(marginal_counts(points, k, orders), n_points)
     return digamma(k) + digamma(n_points) - digammas[0] - digammas[1]
 
 
-def _log_spacings(points: Floats) -> Floats:
+def _log_spacings(points: Floats, orders: Integers) -> Floats:
     """Return the terms of Vasicek's entropy of the last column, less a constant that cancels.
 
     SciPy has this estimate, but gives only the mean.
     """
     spacings = np.empty(points.shape[:2])
-    _spacings(points, points[..., -1].argsort(), math.isqrt(points.shape[1]), spacings)
+    _spacings(points, orders, math.isqrt(points.shape[1]), spacings)
     return np.log(spacings)
 
 

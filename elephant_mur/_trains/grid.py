@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._base.types import Floats
+from .._estimators.jit import helper, kernel
 
 _MAX_CANDIDATES = 4096
 _MAX_LENGTHS = 2048  # Distinct intervals that are looked at.
@@ -15,8 +16,11 @@ def find_step(intervals: Floats, rounding: float, spacings: Floats) -> float:
     ``rounding`` is the error of float64 arithmetic. ``spacings`` holds, for each interval, the
     gap between neighbouring floats at its end if the times were stored in fewer bits, else 0.
     """
-    order = intervals.argsort()
-    lengths, spacings = intervals[order], spacings[order]
+    if spacings.any():
+        order = intervals.argsort()
+        lengths, spacings = intervals[order], spacings[order]
+    else:
+        lengths = np.sort(intervals)
     repeats = np.diff(lengths) <= 2 * rounding
     repeated = np.r_[repeats, False] | np.r_[False, repeats]
     # A few edited or interpolated values do not hide the grid that all the others share.
@@ -51,34 +55,44 @@ def _coarsest(lengths: Floats, slack: Floats, margin: float = 0.0) -> float:
     order = order[multiples[order].argsort()]
     if len(lengths) < 2 or not len(order):
         return 0.0
-    multiples, slacks = multiples[order], slacks[order]
-
-    # Keep ranges of steps that may yet fit, largest first. Try the largest, and narrow them all
-    # by the smallest multiple that it misses.
     widths = 2 * slack + margin
-    low = np.array([max(1.1 * widths.min(), multiples[0] / _MAX_CANDIDATES)])
-    high = np.maximum(low, multiples[0] + slacks[0])
+    ranges = np.empty((2, _MAX_CANDIDATES, 2))
+    step = _largest_divisor(multiples[order], slacks[order], 1.1 * widths.min(), ranges)
+    return step if step and np.log(step / widths).clip(0).sum() > _ENOUGH_EVIDENCE else 0.0
+
+
+@kernel
+def _largest_divisor(multiples: Floats, slacks: Floats, least: float, room: Floats) -> float:
+    """Return the largest step that divides the ascending multiples within their slacks, or 0.
+
+    Keep ranges of steps that may yet fit, largest first. Try the largest, and narrow them all by
+    the smallest multiple that it misses.
+    """
+    ranges, spare, n_ranges = room[0], room[1], 1
+    ranges[0, 0] = max(least, multiples[0] / _MAX_CANDIDATES)
+    ranges[0, 1] = max(ranges[0, 0], multiples[0] + slacks[0])
     for _ in range(200):
-        step = float(low[0] + high[0]) / 2
-        counts = np.rint(multiples / step)
-        missed = np.abs(multiples - counts * step) > slacks
-        if not missed.any():
-            evidence = np.log(step / widths).clip(0).sum()
-            return step if evidence > _ENOUGH_EVIDENCE else 0.0
-        low, high = _narrow(low, high, multiples[missed.argmax()], slacks[missed.argmax()])
-        if not len(low):
+        step, i = (ranges[0, 0] + ranges[0, 1]) / 2, 0
+        while abs(multiples[i] - np.rint(multiples[i] / step) * step) <= slacks[i]:
+            i += 1
+            if i == len(multiples):
+                return step
+        n_ranges = _narrow(ranges[:n_ranges], multiples[i], slacks[i], spare)
+        if not n_ranges:
             break
+        ranges, spare = spare, ranges
     return 0.0
 
 
-def _narrow(low: Floats, high: Floats, multiple: float, slack: float) -> tuple[Floats, Floats]:
-    """Split ranges of steps into the parts that divide ``multiple``, give or take ``slack``."""
-    fewest, most = np.ceil((multiple - slack) / high), np.floor((multiple + slack) / low)
-    ends = np.maximum(most - fewest + 1, 0).cumsum()
-    parts = np.arange(min(ends[-1], _MAX_CANDIDATES))
-    source = ends.searchsorted(parts, "right")
-    counts = most[source] + 1 + parts - ends[source]
-    return (
-        np.maximum(low[source], (multiple - slack) / counts),
-        np.minimum(high[source], (multiple + slack) / counts),
-    )
+@helper
+def _narrow(ranges: Floats, multiple: float, slack: float, parts: Floats) -> int:
+    """Split ranges of steps into the parts that divide ``multiple``, and count those that fit."""
+    n_parts = 0
+    for i in range(len(ranges)):
+        low, high = ranges[i, 0], ranges[i, 1]
+        count, most = np.ceil((multiple - slack) / high), np.floor((multiple + slack) / low)
+        while count <= most and n_parts < len(parts):
+            parts[n_parts, 0] = max(low, (multiple - slack) / count)
+            parts[n_parts, 1] = min(high, (multiple + slack) / count)
+            n_parts, count = n_parts + 1, count + 1
+    return n_parts

@@ -64,3 +64,14 @@ def test_series_that_a_fit_predicts_exactly(rng, length):
     assert np.isfinite(found).all()
     assert (found[:4] > 0.3).all()
     assert found[4] == pytest.approx(estimates(rows[4], length)[0])
+
+
+@pytest.mark.parametrize("n", [100, 2000])
+def test_pairs_that_are_passed_over_would_not_have_won(rng, monkeypatch, n):
+    folded = rng.random((4, n))
+    for i in range(2, n):  # The memory is two intervals back, in ever finer stripes.
+        folded[:, i] = ([2, 5, 11, 37] * folded[:, i - 2] + rng.normal(0, 0.01, 4)) % 1
+    rows = [*folded, *resonant(rng, 2, n), np.resize([1, 2, 3], n) + rng.random(n)]
+    found = [estimates(row) for row in rows]
+    monkeypatch.setattr(ksg, "_ceiling", lambda pairs: np.inf)
+    assert found == [estimates(row) for row in rows]

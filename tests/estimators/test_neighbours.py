@@ -1,5 +1,7 @@
 """The kernels give exactly what exhaustive search gives."""
 
+from unittest import mock
+
 import numpy as np
 import oracle
 import pytest
@@ -42,9 +44,11 @@ def assert_exact(points, others, k):
     counts, reaches = neighbours.shared_balls(batch, other_batch, k)
     assert_array_equal([counts[:, 1], reaches[:, 1]], oracle.shared_balls(points, others, k))
     if points.shape[1] > 1:
-        assert_array_equal(
-            neighbours.marginal_counts(batch, k)[:, 1], oracle.marginal_counts(points, k)
-        )
+        expected = oracle.marginal_counts(points, k)
+        assert_array_equal(neighbours.marginal_counts(batch, k)[:, 1], expected)
+        with mock.patch.object(neighbours, "_FEW", 0):  # As a large set is counted.
+            orders = {0: batch[..., 0].argsort(kind="stable")}
+            assert_array_equal(neighbours.marginal_counts(batch, k, orders)[:, 1], expected)
 
 
 @settings(max_examples=300)
@@ -63,6 +67,12 @@ def test_sizes_at_the_edge_of_a_node(n_points):
 def test_three_levels_with_huge_counts():
     rng = np.random.default_rng(0)
     assert_exact(CLOUDS["bursts"](rng, (4200, 2)), rng.exponential(size=(300, 2)), 25)
+
+
+@pytest.mark.parametrize("cloud", CLOUDS)
+def test_counts_in_a_plane(cloud, rng):
+    points = CLOUDS[cloud](rng, (1100, 3))
+    assert_exact(points, points[:10], 10)
 
 
 def test_search_in_many_calls(monkeypatch):

@@ -1,1 +1,1 @@
-"""Exact neighbour search: ``counts`` rests on ``search``, and that on ``tree`` and ``lanes``."""
+"""Exact neighbour search: ``counts`` rests on ``ranges`` and ``search``, and that on ``tree``."""

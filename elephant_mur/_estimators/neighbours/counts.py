@@ -4,6 +4,7 @@ Points come as a batch of sets, in a contiguous array of shape (set, point, colu
 many small sets spares the threads from queueing for the GIL.
 """
 
+from collections.abc import Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -11,8 +12,12 @@ from scipy.special import digamma
 
 from ..._base.types import Floats, Integers
 from ..jit import helper, interruptible, kernel
+from .lanes import WIDTH
+from .ranges import counts_in_ranges
 from .search import GROWTH, Workspace, ball, guess_radius, kth_nearest, remember_radius, workspace
 from .tree import Tree, empty_tree, grow
+
+_FEW = 4096  # Up to this many points in a plane, a tree counts them sooner than sorting does.
 
 
 def shared_balls(points: Floats, others: Floats, k: int) -> tuple[Integers, Floats]:
@@ -34,17 +39,33 @@ def shared_balls(points: Floats, others: Floats, k: int) -> tuple[Integers, Floa
     return counts, reaches
 
 
-def marginal_counts(points: Floats, k: int) -> Integers:
+def marginal_counts(
+    points: Floats, k: int, orders: Mapping[int, Integers] | None = None
+) -> Integers:
     """Count, for each point, those strictly nearer than its k-th neighbour, itself included.
 
-    Row 0 measures in all columns but the last, and row 1 in the last column alone.
+    Row 0 measures in all columns but the last, and row 1 in the last column alone. ``orders``
+    spares sorting: by column number, the indices that sort any columns in each set.
     """
     n_sets, n_points, n_columns = points.shape
+    known, last = orders or {}, n_columns - 1
+    radii, tree = np.empty((n_sets, n_points)), empty_tree(n_points, n_columns)
+    room = workspace(tree, tree)
+    for start, stop in interruptible(radii.size, points[0].size):
+        _inner_radii(points, tree, room, k, start, stop, radii)
+
+    def in_ranges(*columns: int) -> Integers:
+        orders = {i: known[i] if i in known else points[..., i].argsort() for i in columns}
+        return counts_in_ranges(points, orders, radii)
+
     counts = np.empty((2, n_sets, n_points), np.int64)
-    trees = empty_tree(n_points, n_columns), empty_tree(n_points, n_columns - 1)
-    lines, room = np.sort(points[..., -1]), workspace(*trees)
-    for start, stop in interruptible(n_sets * n_points, 2 * points[0].size):
-        _marginal_counts(points, lines, trees, room, k, start, stop, counts)
+    if last == 1 or (last == 2 and n_points > _FEW):
+        counts[0] = in_ranges(*range(last))
+    else:
+        tree = empty_tree(n_points, last)
+        for start, stop in interruptible(radii.size, points[0].size):
+            _ball_counts(points, tree, room, radii, start, stop, counts[0])
+    counts[1] = in_ranges(last)
     return counts
 
 
@@ -138,38 +159,44 @@ def _slide_ball(
 
 
 @kernel
-def _marginal_counts(
+def _inner_radii(
+    points: Floats, tree: Tree, room: Workspace, k: int, start: int, stop: int, radii: Floats
+) -> None:
+    """Find the widest radius that leaves out each point's k-th neighbour, or else 0."""
+    query = room.query
+    for turn in range(start, stop):
+        which, place = divmod(turn, points.shape[1])
+        _take_query(points[which], place, tree, query)
+        radius = kth_nearest(tree, query, k + 1, guess_radius(query, room), room)[1]
+        remember_radius(query, radius, turn, room)
+        radii[which, tree.order[place]] = np.nextafter(radius, 0.0)
+
+
+@kernel
+def _ball_counts(
     points: Floats,
-    lines: Floats,
-    trees: tuple[Tree, Tree],
+    tree: Tree,
     room: Workspace,
-    k: int,
+    radii: Floats,
     start: int,
     stop: int,
     counts: Integers,
 ) -> None:
-    joint, leading = trees
     for turn in range(start, stop):
         which, place = divmod(turn, points.shape[1])
-        if place == 0:
-            grow(joint, points[which])
-            grow(leading, points[which])
-        row = joint.order[place]
-        query = points[which, row]
-        radius = kth_nearest(joint, query, k + 1, guess_radius(query, room), room)[1]
-        remember_radius(query, radius, turn, room)
-        nearer = np.nextafter(radius, 0.0)
-        counts[0, which, row] = ball(leading, query, nearer, room)[0]
-        counts[1, which, row] = _count_on_line(lines[which], query[-1], nearer)
+        _take_query(points[which], place, tree, room.query)
+        row = tree.order[place]
+        counts[which, row] = ball(tree, room.query, radii[which, row], room)[0]
 
 
 @helper
-def _count_on_line(line: Floats, x: float, radius: float) -> int:
-    """Bisect for both edges at once."""
-    before, last, size = -1, 0, len(line)
-    while size > 1:
-        half = size // 2
-        before += half * (x - line[before + half] > radius)
-        last += half * (line[last + half] - x <= radius)
-        size -= half
-    return last - before
+def _take_query(points: Floats, place: int, tree: Tree, query: Floats) -> None:
+    """Copy the point at this place in the tree, which is grown for the first.
+
+    It is read from its leaf, which unlike its row is in the processor's cache.
+    """
+    if place == 0:
+        grow(tree, points)
+    leaf, lane = divmod(place, WIDTH)
+    for column in range(tree.leaves.shape[1]):
+        query[column] = tree.leaves[leaf, column, lane]

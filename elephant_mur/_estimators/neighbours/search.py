@@ -22,6 +22,7 @@ _MASKS = 64 // WIDTH  # Masks that fit one integer.
 class Workspace(NamedTuple):
     """Room for one search at a time, and the memory of the last few."""
 
+    query: Floats
     queue: Integers
     distances: Floats
     recent_queries: Floats  # Laid out as one leaf.
@@ -32,6 +33,7 @@ def workspace(tree: Tree, other: Tree) -> Workspace:
     """Return room to search either tree, for queries with the coordinates of the first."""
     n_leaves = max(len(tree.leaves), len(other.leaves))
     return Workspace(
+        np.empty(tree.leaves.shape[1]),
         np.empty(2 * n_leaves + WIDTH, np.int64),
         np.empty((n_leaves + _MASKS) * WIDTH),
         np.zeros(tree.leaves[:1].shape),
