@@ -18,15 +18,23 @@ from ._mur import memory_utilization_rate as memory_utilization_rate
 from ._over_time import local_mur as local_mur
 from ._over_time import time_resolved_mur as time_resolved_mur
 from ._population import population_mur as population_mur
+from ._population_ter import population_ter as population_ter
 from ._readers.epochs import read_epochs as read_epochs
 from ._readers.read import read_spiketrains as read_spiketrains
 from ._readers.signals import read_signals as read_signals
 from ._result.files import load_results as load_results
 from ._result.files import save_results as save_results
 from ._result.nwb import add_to_nwb as add_to_nwb
+from ._result.pair import MIRResult as MIRResult
+from ._result.pair import TERResult as TERResult
+from ._result.pairs import PopulationTERResult as PopulationTERResult
 from ._result.population import PopulationResult as PopulationResult
 from ._result.single import MURResult as MURResult
 from ._surrogates import strict_isi_shuffle as strict_isi_shuffle
 from ._surrogates import surrogates as surrogates
+from ._transfer import corrected_mir as corrected_mir
+from ._transfer import corrected_ter as corrected_ter
+from ._transfer import mutual_information_rate as mutual_information_rate
+from ._transfer import transfer_entropy_rate as transfer_entropy_rate
 
 __version__: str

@@ -18,7 +18,8 @@ from ._inference.nulls import SHORT_TRIAL, usual_trial_size
 from ._inference.options import Options
 from ._inference.runner import run_one
 from ._parallel.threads import thread_count
-from ._result.single import MURResult, per_second
+from ._result.base import per_second
+from ._result.single import MURResult
 from ._trains.train import TooFewSpikesError, read_train
 
 _N_BLOCKS = 10

@@ -16,7 +16,8 @@ from ._inference.memory import MemoryTask
 from ._inference.options import Options
 from ._inference.runner import run_one
 from ._parallel.threads import thread_count
-from ._result.single import MURResult, per_second, read_only
+from ._result.base import per_second, read_only
+from ._result.single import MURResult
 from ._trains.train import read_train
 
 

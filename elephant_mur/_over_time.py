@@ -15,7 +15,8 @@ from ._inference.memory import MemoryTask
 from ._inference.options import Options
 from ._inference.runner import run_one
 from ._parallel.threads import run_each, thread_count
-from ._result.single import MURResult, with_units
+from ._result.base import with_units
+from ._result.single import MURResult
 from ._trains.events import loaded, read_events
 from ._trains.train import TooFewSpikesError, join_trials, read_train
 

@@ -16,7 +16,7 @@ from ._base.seeds import as_seed, seed_of_part
 from ._base.types import Seed
 from ._inference.checkpoint import Checkpoint
 from ._inference.memory import MemoryTask
-from ._inference.options import Criteria, Options
+from ._inference.options import Options
 from ._inference.runner import Workers, run_many
 from ._inference.task import Outcome
 from ._result.population import PopulationResult
@@ -119,7 +119,10 @@ def population_mur(
         outcomes = run_many(len(units), task_at, criteria, kept, workers)
     results = tuple(map(MURResult._of, outcomes))
     population = PopulationResult(results, tuple(unit.labels for unit in units), str(seed))
-    warn_of([*_unit_notes(population), *(criteria.notes or _power_notes(population, criteria))])
+    power = criteria.notes or population._power_notes(criteria.n_surrogates, criteria.alpha)
+    # One train's artefacts are not another's.
+    notes = (n.replace("artifacts(spiketrain)", "artifacts") for n in population._member_notes())
+    warn_of([*notes, *power])
     return population
 
 
@@ -142,35 +145,3 @@ def _refuse_if_no_trains(units: list[Unit]) -> None:
     items = [unit.trials[0] for unit in units]
     if items and not any(isinstance(i, pq.Quantity) or hasattr(i, "proxy_for") for i in items):
         loaded(items[0])
-
-
-def _unit_notes(population: PopulationResult) -> list[str]:
-    parts = []
-    for field, what in ("reason", "gave NaN"), ("warnings", "had warnings"):
-        texts = {i: r._record[field] for i, r in enumerate(population) if r._record[field]}
-        if texts:
-            place = min(texts)
-            parts.append(
-                f"{len(texts)} of {len(population)} units {what} (see each one's {field}), "
-                f"such as {population._names()[place]}: {texts[place]}"
-            )
-    # One train's artefacts are not another's.
-    text = " ".join(parts).replace("gaps=detect_artifacts(spiketrain)", "gaps=detect_artifacts")
-    return [text] if parts else []
-
-
-def _power_notes(population: PopulationResult, criteria: Criteria) -> list[str]:
-    """Warn if nothing was found, and the lowest possible p-value may be why."""
-    pvalues = population.pvalue[np.isfinite(population.pvalue)]
-    lowest = 1 / (1 + criteria.n_surrogates)
-    needed = int(np.ceil(lowest * len(pvalues) / criteria.alpha - 1e-9))
-    if criteria.is_auto or needed <= 1 or population.significant.any():
-        return []
-    if pvalues.min() > lowest and needed <= len(pvalues) / 2:
-        return []
-    return [
-        f"With n_surrogates={criteria.n_surrogates}, false-discovery control finds nothing unless "
-        f"at least {needed} of these {len(pvalues)} units have memory. To find a single one, use "
-        f"{int(np.ceil(len(pvalues) / criteria.alpha))} surrogates or more, or "
-        'n_surrogates="auto".'
-    ]

@@ -12,6 +12,7 @@ from ._single import (
     plot_surrogates,
     plot_time_resolved,
 )
+from ._transfer import plot_transfer
 
 __all__ = [
     "plot_artifacts",
@@ -24,4 +25,5 @@ __all__ = [
     "plot_response",
     "plot_surrogates",
     "plot_time_resolved",
+    "plot_transfer",
 ]
