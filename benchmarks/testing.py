@@ -98,15 +98,15 @@ def calibration(quick):
 
 
 def discoveries(quick):
-    n_runs, n_units = (1, 10) if quick else (40, 100)
+    n_runs, n_units = (1, 10) if quick else (30, 100)
     rng = np.random.default_rng(3)
     print(
-        f"{n_runs} populations of {n_units} units of 300 spikes, 30% with a correlation of 0.35\n"
+        f"{n_runs} populations of {n_units} units of 300 spikes, 30% with a correlation of 0.45\n"
     )
     header(
         "Method", "Test", "Surrogates", "Drawn", "False discoveries", "Found", "RMSE of the cMUR"
     )
-    truth = np.where(np.arange(n_units) < 0.3 * n_units, 0.35, 0)
+    truth = np.where(np.arange(n_units) < 0.3 * n_units, 0.45, 0)
     runs = [[times(simulated.correlated(rng, 300, r)) for r in truth] for _ in range(n_runs)]
     for method, (test, n) in product(METHODS, [("mur", 100), ("mur", "auto"), ("omnibus", "auto")]):
         options = {"method": method, "test": test, "n_surrogates": n}
@@ -123,7 +123,7 @@ def discoveries(quick):
             if shared
             else f"{np.mean([len(r.null_distribution) for p in found for r in p]):.0f}",
             *(f"{np.mean(each):.1%} ± {stats.sem(each):.1%}" for each in (false, hits)),
-            " / ".join(f"{np.sqrt(np.mean(errors[:, truth == r] ** 2)):.4f}" for r in (0, 0.35)),
+            " / ".join(f"{np.sqrt(np.mean(errors[:, truth == r] ** 2)):.4f}" for r in (0, 0.45)),
         )
 
 

@@ -49,8 +49,7 @@ def next_round(
     level = alpha * max(hopeful, 1) / max(np.isfinite(pvalues).sum(), 1)
     targets = {}
     for place, (n, n_losses) in undecided.items():
-        bound = min(pvalues[place], 1.0)
         # With no loss the p-value falls as 1 / n, so it tells how far there is to go.
-        needed = n + math.ceil(_PRICE / level - _PRICE / bound) if n_losses == 0 else 2 * n
-        targets[place] = min(max(needed, n + 1 + n // 10), 4 * n, MAX_SURROGATES)
+        more = n // 2 if n_losses else math.ceil(_PRICE / level - _PRICE / pvalues[place])
+        targets[place] = min(n + max(more, 1 + n // 10), 4 * n, MAX_SURROGATES)
     return targets
