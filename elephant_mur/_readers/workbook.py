@@ -16,10 +16,8 @@ from .text.decoding import in_blocks
 from .text.layout import Choice
 from .text.numbers import evident_mark, looks_numeric
 from .text.read import read_source
+from .workbook_size import check_cells, check_workbook
 
-_MAX_BYTES = 500_000_000  # Unpacked. A full sheet of ten columns has about 400 MB.
-_MAX_CELLS = 20_000_000  # From A1 to the farthest row and column in use.
-_ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)""")
 _ROWS_AT_A_TIME = 2000
 
 
@@ -37,7 +35,7 @@ def read_workbook(
     """Return a train for each unit in the sheet ``variable``, or in the only one with numbers."""
     calamine = require("python_calamine", "excel")
     try:
-        _check_size(path)
+        check_workbook(path)
         with path.open("rb") as file, calamine.CalamineWorkbook.from_filelike(file) as book:
             name, sheet = _sheet(book, variable)
             others = [each for each in book.sheet_names if each != name]
@@ -45,7 +43,7 @@ def read_workbook(
         raise ValueError(
             f"It is damaged, protected by a password, or no workbook ({error}). Save it again."
         ) from error
-    _check_cells(sheet.total_height + 1, sheet.width)
+    check_cells(sheet.total_height + 1, sheet.width)
     mark = decimal or _mark_of_texts(sheet)
     pieces = list(_as_text(sheet, mark or "."))
     choice = Choice(layout, time_column, unit_column, header)
@@ -74,43 +72,6 @@ def _sheet(book: Any, name: str | None) -> tuple[str, Any]:
 def _has_numbers(sheet: Any) -> bool:
     cells = (cell for row in sheet.to_python(nrows=_ROWS_AT_A_TIME) for cell in row)
     return any(looks_numeric(str(cell).strip()) for cell in cells)
-
-
-def _check_size(path: Path) -> None:
-    """Measure a workbook first, as calamine sets memory aside for a sheet's whole rectangle."""
-    is_zip = zipfile.is_zipfile(path)
-    size = path.stat().st_size
-    if is_zip:
-        with zipfile.ZipFile(path) as archive:
-            size = sum(each.file_size for each in archive.infolist())
-            for part in archive.namelist():
-                if size <= _MAX_BYTES and "sheets/" in part and part.endswith(".xml"):
-                    _check_addresses(archive, part)
-    if size > _MAX_BYTES:
-        raise ValueError(
-            f"It unpacks to {size:,} bytes, and at most {_MAX_BYTES:,} are read. "
-            "Save the sheet as CSV."
-        )
-
-
-def _check_addresses(archive: zipfile.ZipFile, part: str) -> None:
-    height, width, rest = 0, 0, b""
-    with archive.open(part) as stream:
-        while piece := stream.read(1 << 22):
-            text, rest = rest + piece, piece[-200:]
-            found = _ADDRESS.findall(text)
-            for letters in {letters for letters, _ in found}:
-                width = max(width, sum(26**n * (c - 64) for n, c in enumerate(letters[:-9:-1])))
-            height = max([height, *(int(row[:12]) for row in {row for _, row in found})])
-            _check_cells(height, width)
-
-
-def _check_cells(height: int, width: int) -> None:
-    if height * width > _MAX_CELLS:
-        raise ValueError(
-            f"A sheet spans {height:,} rows of {width:,} columns, and at most {_MAX_CELLS:,} cells "
-            "are read. Delete stray rows and columns, or save the sheet as CSV."
-        )
 
 
 def _mark_of_texts(sheet: Any) -> str | None:

@@ -117,6 +117,11 @@ def test_semicolons_and_decimal_commas(read, layout):
             S,
             {None: np.arange(10) + 0.5},
         ),
+        (
+            "neuron_a,neuron_b\n35,103\n20,45\n",
+            {"units": "ms", "intervals": True},
+            {"neuron_a": [0, 0.035, 0.055], "neuron_b": [0, 0.103, 0.148]},
+        ),
         ("time_ms\n-------\n500\n", {}, {None: [0.5]}),
         ("time_ms\nsubject: mouse\n500\n", {}, {None: [0.5]}),
         ("time_s,unit\n0.5,1.1\n0.6,1.10\n", {}, {"1.1": [0.5], "1.10": [0.6]}),

@@ -75,12 +75,15 @@ def test_most_blocks_go_to_numpy(tmp_path, monkeypatch):
         ("characters", "0.5\n" * 100),
         ("lines", "\n" * 300),
         ("characters on one line", "0.5 " * 100),
+        ("characters for each packed byte", "0.5\n" * 100_000),
+        ("empty lines and comments", "0.5\n" + "\n" * 300_000),
         ("cells", "1,2,3,4\n" * 100),
         ("different words and dates", "".join(f"0.5,u{i}\n" for i in range(300))),
     ],
     ids=lambda value: value[:12],
 )
 def test_limits(tmp_path, monkeypatch, what, text):
+    monkeypatch.setattr(decoding, "_SMALL", 350_000)
     monkeypatch.setitem(limits._LIMITS, what, 200)
     (path := tmp_path / "large.txt.gz").write_bytes(gzip.compress(text.encode()))
     with pytest.raises(ValueError, match=f"more than 200 {what}, "):

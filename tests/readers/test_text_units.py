@@ -54,6 +54,11 @@ def test_a_column_that_tells_no_more_leaves_the_ids_alone(tmp_path):
     assert trains[3].description.endswith("annotations from tetrode. Left out: amplitude.")
 
 
+def test_a_slip_in_a_name_is_doubted(tmp_path):
+    with pytest.warns(UserWarning, match="'Left' and 'left'"):
+        assert len(read_lines(tmp_path, "time_s,cell", [(0.5, "left"), (0.6, "Left")])) == 2
+
+
 def test_axion(tmp_path):
     expected = {"A1_11": np.arange(1, 40, 2) / 10, "A1_12": np.arange(2, 41, 2) / 10}
     expected = {name: times.tolist() for name, times in expected.items()}

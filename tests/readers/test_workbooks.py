@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from text_files import CASES, by_id, gaps_of
 
 import elephant_mur as em
-from elephant_mur._readers import workbook
+from elephant_mur._readers import workbook_size
 
 openpyxl = pytest.importorskip("openpyxl")
 pytest.importorskip("python_calamine")
@@ -98,6 +98,22 @@ def test_lines_are_the_rows_of_the_sheet(saved):
         em.read_spiketrains(saved(data=[[], [], ["time_s"], [0.5], ["oops"], [0.6], [0.7]]))
 
 
+def test_opendocument(tmp_path):
+    def repeated(n_rows, n_columns):
+        cell = f'table:number-columns-repeated="{n_columns}" office:value-type="float"'
+        row = f'<table:table-cell {cell} office:value="1.5"/>'
+        sheet = f'<table:table-row table:number-rows-repeated="{n_rows}">{row}</table:table-row>'
+        with zipfile.ZipFile(path := tmp_path / "book.ods", "w") as archive:
+            archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+            archive.writestr("META-INF/manifest.xml", "<manifest/>")
+            archive.writestr("content.xml", f'<table:table table:name="a">{sheet}</table:table>')
+        return em.read_spiketrains(path, units="s", intervals=True)
+
+    assert by_id(repeated(2, 1)) == {None: [0, 1.5, 3]}
+    with pytest.raises(ValueError, match="90,000 rows of 1,000 columns"):
+        repeated(90_000, 1000)
+
+
 def test_damaged_and_huge_workbooks(saved, monkeypatch):
     path = saved(data=[["time_s"], [0.5]])
     book = openpyxl.load_workbook(path)
@@ -105,7 +121,7 @@ def test_damaged_and_huge_workbooks(saved, monkeypatch):
     book.save(path)
     with pytest.raises(ValueError, match="1,048,576 rows of 16,384 columns"):
         em.read_spiketrains(path)
-    monkeypatch.setattr(workbook, "_MAX_BYTES", 1000)
+    monkeypatch.setattr(workbook_size, "_MAX_BYTES", 1000)
     with pytest.raises(ValueError, match="unpacks to"):
         em.read_spiketrains(path)
     path.write_bytes(path.read_bytes()[:500])

@@ -52,6 +52,10 @@ class _Body:
         plain = "" not in lines and not any(mark in block for mark in "#%/`=")
         if fast and plain and self._add_regular(block, lines, numbers):
             return
+        check_size("empty lines and comments", first - len(self.lines))
+        if not block.strip():
+            self.blank.frombytes(numbers.astype("i").tobytes())
+            return
         kept = [content_of(line) for line in lines]
         for number, line, content in zip(numbers.tolist(), lines, kept, strict=True):
             if not content and is_blank(line):

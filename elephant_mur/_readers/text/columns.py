@@ -35,7 +35,7 @@ def useful_columns(table: Table) -> list[int]:
             return True
         present = cells[~cells.missing]
         is_remark = len(present) and not present.numeric.any() and present.n_kinds == 1
-        if is_remark and name and not role_of(name) and hint_of(name) != "group":
+        if is_remark and name and not role_of(name):
             return False
         return bool(name or (cells.codes != EMPTY).any()) and not is_clock(cells)
 
@@ -86,7 +86,8 @@ def is_symbols(cells: Cells, name: str, of_heart: bool) -> bool:
     counts = np.bincount(cells.kinds) / len(cells)
     labels = symbols_in(cells[examples(cells.kinds)])
     known = [each in BEATS | MARKS or each.lower() in _BEAT_WORDS for each in labels.tolist()]
-    mostly_normal = counts[is_normal(labels) & ~np.isin(labels, list("LRej"))].sum() > 0.5
+    normal = counts[is_normal(labels) & ~np.isin(labels, list("LRej"))].sum()
+    mostly_normal = normal > (0.3 if "V" in labels and len(labels) < 12 else 0.7)
     if counts[known].sum() < 0.95 or not np.char.str_len(labels).any():
         return of_heart and mostly_normal
     is_named = hint_of(name) == "symbol" or "beat" in words_in(name)
@@ -112,7 +113,7 @@ def is_steady(cells: Cells) -> bool:
         return False
     steps = np.diff(cells.values[:10_000])
     mean = steps.mean()
-    exact = np.mean(np.abs(steps - np.median(steps)) < 1e-3 * mean) > 0.95
+    exact = np.mean(np.abs(steps / (np.median(steps) or np.inf) - 1) < 1e-3) > 0.95
     rounded = len(np.unique(np.round(steps / (mean or 1), 3))) == 2 and np.ptp(steps) < 0.5 * mean
     return bool(mean > 0 and (exact or rounded))
 

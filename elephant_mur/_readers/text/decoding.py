@@ -13,6 +13,7 @@ from typing import Any
 from .limits import check_size
 
 BLOCK = 1 << 17  # Bytes that are read at a time.
+_SMALL = 200_000_000  # Bytes that a file may unpack to, however well it is packed.
 
 _PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _MARKS = {
@@ -71,11 +72,18 @@ def _unpacked(path: Path) -> Iterator[bytes]:
         if packer is None:
             yield from iter(lambda: file.read(BLOCK), b"")
             return
-        try:
-            with packer(file) as stream:
-                yield from iter(lambda: stream.read(BLOCK), b"")
-        except (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError) as error:
-            raise ValueError(f"It is cut off or damaged ({error}). Copy it again.") from error
+        with packer(file) as stream:
+            while piece := _next_piece(stream):
+                if stream.tell() > _SMALL:
+                    check_size("characters for each packed byte", stream.tell() / file.tell())
+                yield piece
+
+
+def _next_piece(stream: Any) -> bytes:
+    try:
+        return stream.read(BLOCK)
+    except (EOFError, OSError, ValueError, zlib.error, lzma.LZMAError) as error:
+        raise ValueError(f"It is cut off or damaged ({error}). Copy it again.") from error
 
 
 def _decoded(pieces: Iterator[bytes], encoding: str | None) -> Iterator[str]:

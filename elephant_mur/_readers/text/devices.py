@@ -52,7 +52,9 @@ def _axion(source: Source) -> Iterator[str]:
     for index, block in enumerate(source()):
         footer = _AXION_FOOTER.search(block) if "well information" in block.lower() else None
         block = block[: footer.start()] if footer else block
-        if index == 0 and re.search(rf'(?im)^({_CELL}[,;\t]){{2}}[" ]*Time \(s\)', block):
+        if index == 0 and re.search(
+            rf'(?im)^({_CELL}[,;\t]){{2}}[" ]*Time \(s\).*Electrode', block
+        ):
             block = _AXION_SETTINGS.sub(r"\1", block)
         yield block
         if footer:

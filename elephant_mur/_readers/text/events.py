@@ -17,7 +17,7 @@ from .plan import Plan
 from .reading import Reading
 from .series import Series, plain_beats, values_in
 from .timing import Timing
-from .units import NO_UNIT, Unit, combined, split_units
+from .units import NO_UNIT, Unit, combined, spelling_notes, split_units
 
 
 def read_events(table: Table, plan: Plan, scale: Scale) -> Reading:
@@ -53,7 +53,8 @@ def read_events(table: Table, plan: Plan, scale: Scale) -> Reading:
         beats = [_annotated(cells[rows], table.column(plan.symbols)[rows]) for _, rows in groups]
     else:
         beats = [plain_beats(table, each, intervals) for each in series]
-    beats[0].notes += _unknown_note(table, plan, kinds)
+    units = [unit for unit, _ in groups]
+    beats[0].notes += _unknown_note(table, plan, kinds) + spelling_notes(units)
 
     uses: dict[str, Sequence[int | None]] = {
         "Intervals" if intervals else "Times": [main],
@@ -65,7 +66,6 @@ def read_events(table: Table, plan: Plan, scale: Scale) -> Reading:
     titles = {use: [table.title(i) for i in each if i is not None] for use, each in uses.items()}
     used = "; ".join(f"{use} from {listed(each)}" for use, each in titles.items() if each)
     others = left_out(table, list(chain(*uses.values())))
-    units = [unit for unit, _ in groups]
     consulted = [i for i in (plan.interval, *plan.clocks) if timing and i is not None]
     return Reading(units, beats, scale, stated, [used] * len(units), others, consulted, series)
 

@@ -7,7 +7,7 @@ from .lines import LOOKED_AT, spread
 from .names import UNIT_OF_WORD, role_of, unit_in, words_in
 from .numbers import is_integer, is_missing, looks_numeric
 
-_NEARLY_A_NUMBER = re.compile(r"[+-]?(?:\d*[.,]\d+\S*|\d+\w?\d+\w?|inf|infinity)")
+_NEARLY_A_NUMBER = re.compile(r"[+-]?(?:\d*[.,]\d+\S*|\d+\w?\d+\w?|\d|inf|infinity)")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|Err:\d+")
 _TIME_OF_DAY = re.compile(r"\d:\d\d[.,]\d+Z?$")
 _RULER = re.compile(r"[-=_:+*| ]{2,}")

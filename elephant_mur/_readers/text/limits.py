@@ -4,6 +4,8 @@ _LIMITS = {
     "characters": 2_000_000_000,
     "lines": 50_000_000,  # Two hours of 1,000 units at 7 Hz.
     "cells": 100_000_000,
+    "empty lines and comments": 10_000_000,
+    "characters for each packed byte": 300,  # Spike times have fewer than 10.
     "lines of annotations": 3_000_000,  # A month of beats.
     "characters on one line": 32_000_000,
     "different words and dates": 2_000_000,  # Three weeks of beats, each with its time of day.

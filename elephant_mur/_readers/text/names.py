@@ -22,7 +22,7 @@ _ROLES = {
 }
 # Weaker than roles: they say what a column is, but not that a line is a header.
 _HINTS = {
-    "measure": "hr bpm rate heartrate pulse amplitude amplitudes amp voltage mv uv µv μv depth "
+    "measure": "hr bpm rate heartrate pulse amplitude amplitudes amp voltage mv uv µv μv "
     "width energy snr speed",
     "rejected": "artifact artifacts artefact artefacts ectopic outlier bad invalid rejected "
     "excluded corrected interpolated",

@@ -91,6 +91,7 @@ def _main_column(
         return times[0] if len(times) == 1 else None
     if gaps or len(useful) > 5:
         return None
+    named = [index for index in useful if _names_unit(table, index)]
 
     for index, other in permutations(useful, 2):
         if _adds_up_to(table.column(index), table.column(other)) or is_heart_rate(
@@ -102,7 +103,7 @@ def _main_column(
         for index in useful
         if hint_of(table.name(index)) != "measure"
         and not is_symbols(table.column(index), table.name(index), False)
-        and not (table.names and _names_unit(table, index) and is_labels(table.column(index)))
+        and not (index in named and named != useful and is_labels(table.column(index)))
     ]
     if len(rest) == 1:
         return rest[0]

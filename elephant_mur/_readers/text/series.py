@@ -71,7 +71,8 @@ def plain_beats(table: Table, series: Series, intervals: bool) -> Beats:
 
 def blank_notes(table: Table, lines: np.ndarray) -> list[str]:
     """Say that empty lines among intervals may be missing beats, unless all lines are spaced so."""
-    places = np.unique(_between(lines, table.blank_lines))
+    empty = np.r_[table.blank_lines, table.quoted_lines if table.width > 1 else []]
+    places = np.unique(_between(lines, empty))
     if not len(places) or len(places) == len(lines) - 1:
         return []
     return [

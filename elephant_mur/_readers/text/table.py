@@ -7,6 +7,7 @@ from itertools import chain
 
 import numpy as np
 
+from ..limits import check_units
 from .body import read_body
 from .cells import Table
 from .header import check_under_header, first_data_row, is_aside, names_in
@@ -19,6 +20,7 @@ from .numbers import check_mark, evident_mark
 Source = Callable[[], Iterator[str]]
 
 _SUMMARY = re.compile(r"""\W*(?:grand )?(?:totals?|sum|mean|average)\b[":]*[\s,;|]+[\d,;]""", re.I)
+_NAME = re.compile(r"[^\W\deEnNaA]")  # No number has such a letter, and neither has NaN.
 _HEAD = 10_000  # Lines, among which the data must start.
 _TAIL = 30
 _LONG = 100_000  # Characters of a line of data that the sample keeps.
@@ -35,11 +37,13 @@ class Sample:
     n_characters: int = 0
 
     def add(self, lines: list[str], first: int, keep: int) -> None:
-        """Add lines that follow each other, or the first ``keep`` characters of each."""
-        for number, line in enumerate(lines, first):
-            if (comment := comment_in(line[:keep])) is not None:
+        """Add lines that follow each other, and of long lines of data only the start."""
+        for number, whole in enumerate(lines, first):
+            is_header = first <= _HEAD and _NAME.search(whole[-50:])
+            line = whole if is_header else whole[:keep]
+            if (comment := comment_in(line)) is not None:
                 self.comments[number] = comment
-            elif content := content_of(line[:keep]):
+            elif content := content_of(line):
                 self.content.setdefault(number, content)
 
 
@@ -96,6 +100,7 @@ def parse_table(
     delimiter = find_delimiter(content, "." if whole_numbers and not decimal else decimal)
     rows, lines = [split(line, delimiter, n) for n, line in content.items()], list(content)
     check_size("cells", 0.8 * sample.n_characters * _cells_per_character(content, delimiter))
+    check_units(max(len(row) if row and _NAME.search(row[-1]) else 0 for row in rows))
     first = first_data_row(rows, lines, header)
     if header is None and first and (comment := sample.comments.get(lines[0] - 1)):
         check_under_header([split(comment, delimiter, 0), *rows[: first + 1]], [0, *lines])

@@ -1,6 +1,7 @@
 """Which lines belong to which unit, where one or more columns tell."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -74,6 +75,16 @@ def split_units(
         texts = {index: cells.text(rows[0]) for index, cells in labels.items()}
         units.append((_unit(table, texts, parts), rows))
     return sorted(units, key=lambda pair: _natural(str(pair[0].id))), parts, kinds
+
+
+def spelling_notes(units: Sequence[Unit]) -> list[str]:
+    """Name two units whose ids differ only as a slip of the pen would."""
+    seen: dict[str, str] = {}
+    for label in (unit.id for unit in units if isinstance(unit.id, str)):
+        plain = re.sub(r"\.(?=/|$)", "", unicodedata.normalize("NFKC", label).casefold())
+        if (other := seen.setdefault(plain, label)) != label:
+            return [f"{other!r} and {label!r} were read as two units. If they are one, mend that."]
+    return []
 
 
 def _fineness(name: str) -> int:
