@@ -55,7 +55,7 @@ def test_a_column_that_tells_no_more_leaves_the_ids_alone(tmp_path):
 
 
 def test_a_slip_in_a_name_is_doubted(tmp_path):
-    with pytest.warns(UserWarning, match="'Left' and 'left'"):
+    with pytest.warns(UserWarning, match="'left' and 'Left'"):
         assert len(read_lines(tmp_path, "time_s,cell", [(0.5, "left"), (0.6, "Left")])) == 2
 
 
