@@ -54,7 +54,7 @@ def accuracy(quick):
         for n_spikes, options in settings.values():
             values = []
             for seed in range(1 if quick else 40 if n_spikes == 1000 else 5):
-                pair = make(np.random.default_rng([1, seed]), 100 if quick else n_spikes)
+                pair = make(np.random.default_rng([1, seed]), 300 if quick else n_spikes)
                 result = em.corrected_ter(*pair, n_surrogates=19, rng=seed, n_jobs=1, **options)
                 values.append(float(result.cter))
             cells.append(mean_and_sd(values))
@@ -213,7 +213,7 @@ def against_scipy(quick):
         *("Times as fast", "A call by itself (ms)", "Times as fast"),
     )
     for name, make in cases.items():
-        pair = make(rng := np.random.default_rng(0), 100 if quick else 2000)
+        pair = make(rng := np.random.default_rng(0), 300 if quick else 2000)
         theirs = partial(on_scipy, *(each.magnitude for each in pair), rng)
         test = partial(em.corrected_ter, *pair, rng=0, n_jobs=1)
         alone = partial(em.transfer_entropy_rate, *pair, rng=0)

@@ -50,8 +50,8 @@ def _rank(
         for item in items:
             starts[np.uint64(item >> shift & mask)] += 1
         total = 0
-        for digit in range(len(starts)):
-            starts[digit], total = total, total + starts[digit]
+        for i in range(len(starts)):
+            starts[i], total = total, total + starts[i]
         for item in items:
             digit = np.uint64(item >> shift & mask)
             spare[np.uint64(starts[digit])] = item
