@@ -54,7 +54,7 @@ def fit_clock(intervals: Floats, clock: Floats, ratios: Sequence[float] = RATIOS
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(lag, (0, _LATE), "edge"), _LATE + 1)
     growth = np.diff(windows.min(axis=1))
     jitter = float(np.quantile(np.abs(errors), 0.9 if len(errors) > 30 else 0.5))
-    tolerance = max(0.4 * usual, 1.1 * tick, 1.2 * jitter)
+    tolerance = max(0.4 * usual, 1.1 * tick, 1.2 * jitter, 1.2 * _period(steps, errors))
     lost = np.where(growth > tolerance, growth, 0.0)
     lost = np.where(steps < -tolerance, errors, lost)  # The clock was set back.
     drift = abs(lag[-1] - lost.sum())
@@ -99,6 +99,15 @@ def _ratio(intervals: Floats, clock: Floats, ratios: Sequence[float]) -> float |
                     if abs(pace / ratio - 1) < 0.05:
                         return ratio
     return None
+
+
+def _period(steps: Floats, errors: Floats) -> float:
+    """Return the time between packets, if that explains a clock better than the beats do."""
+    period = float(np.quantile(steps, 0.75))
+    if period <= 0:
+        return 0.0
+    off = np.abs(steps - period * np.rint(steps / period))
+    return period if np.median(off) < min(np.median(np.abs(errors)), 0.1 * period) else 0.0
 
 
 def _last_place(values: Floats, noise: float) -> float:

@@ -108,6 +108,24 @@ def test_a_late_packet_is_no_gap_and_a_clock_set_back_is_one(tmp_path):
     assert_allclose(kept(train), RR)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_packets_as_frequent_as_the_beats(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    rr = rng.normal(1030, 50, 300).round().astype(int)
+    arrivals = (rr.cumsum() // 1000 + 1) * 1000 + rng.integers(0, 60, 300)
+    (train,) = read_lines(tmp_path, "time_ms,rr_ms", np.c_[arrivals, rr][LOGGED])
+    assert len(gaps_of(train)) == 3
+
+
+def test_further_fields_of_annotations_are_no_units(tmp_path):
+    symbols = np.where(np.arange(300) == 9, "V", "N")
+    rows = zip(ENDS, symbols, np.arange(300) % 2, strict=True)
+    assert len(kept(*read_lines(tmp_path, "Sample #,Type,Chan", rows, sampling_rate=1000))) == 297
+    rows = zip(np.roll(symbols, 1), WHOLE, symbols, strict=True)
+    (train,) = read_lines(tmp_path, "", rows, intervals=True, **MS)
+    assert_allclose(kept(train), np.delete(RR, [9, 10]))
+
+
 def test_a_clock_that_adds_up_the_intervals_hides_no_jump(tmp_path):
     rr = WHOLE[LOGGED]
     rows = zip(ENDS[LOGGED] // 1000 * 1000, rr, rr.cumsum(), strict=True)

@@ -118,13 +118,6 @@ def is_steady(cells: Cells) -> bool:
     return bool(mean > 0 and (exact or rounded))
 
 
-def is_heart_rate(rates: Cells, intervals: Cells) -> bool:
-    """Whether one column is the beats a minute that go with another's intervals."""
-    products = (rates[:1000].values * intervals[:1000].values)[:, None] / [60, 60_000]
-    usual = (rates[:1000].values > 25) & (rates[:1000].values < 250)
-    return len(rates) >= 10 and ((np.abs(products - 1) < 0.2).any(axis=1) & usual).mean() > 0.8
-
-
 def starts_with_id(cells: Cells) -> bool:
     """Whether the first cell is written as a whole number, unlike most of the others."""
     if not len(cells) or cells.codes[0] != DIGITS:

@@ -5,22 +5,21 @@ from itertools import permutations
 
 import numpy as np
 
-from ..beat_clock import fit_clock
 from ..beats import is_regular
 from . import clocks
 from .cells import Cells, Table
 from .columns import (
     flags_in,
     is_counter,
-    is_heart_rate,
     is_labels,
     is_symbols,
     role_in,
     useful_columns,
 )
 from .names import hint_of, is_of_heart, role_of, unit_in
+from .pairs import SOME, adds_up_to, is_heart_rate, is_multiple, is_time_and_unit
 
-_SOME = 200_000  # Rows that are enough to tell what a column holds.
+_WFDB_FIELDS = "sub", "subtype", "chan", "num", "aux", "aux_note"
 
 
 @dataclass
@@ -37,6 +36,7 @@ class Plan:
     counter: int | None = None  # So may this.
     symbols: int | None = None
     flags: list[int] = field(default_factory=list)  # They reject or accept each interval.
+    of_beats: list[int] = field(default_factory=list)  # They say what kind a beat is.
     unknown: list[int] = field(default_factory=list)  # Nothing says what they are.
 
 
@@ -61,7 +61,7 @@ def plan_events(
             "clock give time_column=; if not, load them into elephant.trials.Trials."
         )
     _find_beat_columns(table, plan, others, intervals)
-    taken = [plan.interval, plan.symbols, *plan.clocks, *plan.flags]
+    taken = [plan.interval, *plan.of_beats, *plan.clocks, *plan.flags]
     plan.unknown = [
         index
         for index in others
@@ -85,7 +85,7 @@ def _main_column(
     )
     if len(gaps) == 1 and (intervals or len(times) != 1):
         return gaps[0]
-    if len(times) > 1 and all(_is_multiple(table.column(i), table.column(times[0])) for i in times):
+    if len(times) > 1 and all(is_multiple(table.column(i), table.column(times[0])) for i in times):
         return min(times, key=lambda index: (unit_in(table.name(index)) == "samples") != sampled)
     if times and not (gaps and intervals):
         return times[0] if len(times) == 1 else None
@@ -94,7 +94,7 @@ def _main_column(
     named = [index for index in useful if _names_unit(table, index)]
 
     for index, other in permutations(useful, 2):
-        if _adds_up_to(table.column(index), table.column(other)) or is_heart_rate(
+        if adds_up_to(table.column(index), table.column(other)) or is_heart_rate(
             table.column(other), table.column(index)
         ):
             return index
@@ -108,7 +108,7 @@ def _main_column(
     if len(rest) == 1:
         return rest[0]
     if len(rest) == 2 and len(table) > 1 and not units:
-        fits = [a for a, b in permutations(rest) if _is_time_and_unit(table, a, b, intervals)]
+        fits = [a for a, b in permutations(rest) if is_time_and_unit(table, a, b, intervals)]
         return fits[0] if len(fits) == 1 else None
     return None
 
@@ -123,7 +123,7 @@ def _find_beat_columns(table: Table, plan: Plan, others: list[int], intervals: b
         or role_in(table, plan.main) == "interval"
         or (
             not role_of(table.name(plan.main))
-            and any(_adds_up_to(main, table.column(index)) for index in others + walls)
+            and any(adds_up_to(main, table.column(index)) for index in others + walls)
         )
     ):
         plan.interval = plan.main
@@ -148,15 +148,19 @@ def _find_beat_columns(table: Table, plan: Plan, others: list[int], intervals: b
             and flags_in(table.column(index)) is not None
         ]
     named_heart = plan.interval is not None and is_of_heart(table.name(plan.interval))
-    labels = (i for i in free if is_symbols(table.column(i), table.name(i), named_heart))
-    plan.symbols = next((index for index in labels if index not in plan.flags), None)
+    labels = [i for i in free if is_symbols(table.column(i), table.name(i), named_heart)]
+    if labels := [index for index in labels if index not in plan.flags]:
+        # Of two labels the later is that of the beat that ends the interval. WFDB's further
+        # fields describe a beat, and tell no hearts apart.
+        plan.symbols = max(labels, key=lambda index: (table.column(index).n_kinds > 1, index))
+        plan.of_beats = labels + [i for i in free if table.name(i).lower() in _WFDB_FIELDS]
 
 
 def _find_units(table: Table, plan: Plan, intervals: bool) -> bool:
     """Choose among the unknown columns. Return False if that leaves the layout open."""
     named = [index for index in plan.unknown if _names_unit(table, index)]
     repeating = [index for index in named if not _all_differ(table.column(index))]
-    sure = [i for i in repeating if role_of(table.name(i)) or is_labels(table.column(i))]
+    sure = [i for i in repeating if role_of(table.name(i)) or table.column(i).is_whole]
     if any(role_of(table.name(i)) or table.column(i).n_kinds > 1 for i in sure):
         # The finest of the columns named as units goes first, and gives the ids if it can alone.
         plan.units = sorted(
@@ -180,7 +184,7 @@ def _find_units(table: Table, plan: Plan, intervals: bool) -> bool:
             if _in_blocks(cells := table.column(index))
             and (not cells.numeric.any() or table.width == 2)
         ]
-    elif alone and len(table) > 1 and _is_time_and_unit(table, plan.main, labels[0], intervals):
+    elif alone and len(table) > 1 and is_time_and_unit(table, plan.main, labels[0], intervals):
         plan.units = labels
     elif not plan.of_heart:
         rest = [i for i in plan.unknown if i not in named or i in repeating]
@@ -213,44 +217,5 @@ def _in_blocks(cells: Cells) -> bool:
 
 def _rises(cells: Cells) -> bool:
     """Whether a column may be a clock."""
-    steps = np.diff(cells[:_SOME].values)
+    steps = np.diff(cells[:SOME].values)
     return len(steps) > 1 and bool(np.mean(steps > 0) > 0.5 and np.mean(steps >= 0) > 0.95)
-
-
-def _is_multiple(cells: Cells, others: Cells) -> bool:
-    """Whether two columns hold the same times, in different units."""
-    a, b = cells[:_SOME].values, others[:_SOME].values
-    if len(a) < 3 or not np.isfinite([a, b]).all() or not (np.ptp(a) and np.ptp(b)):
-        return False
-    a, b, ratio = (a - a[0]) / np.ptp(a), (b - b[0]) / np.ptp(b), np.ptp(a) / np.ptp(b)
-    return bool(np.abs(a - b).max() < (1e-12 if 0.1 < ratio < 10 else 0.1 / len(a)))
-
-
-def _adds_up_to(intervals: Cells, clock: Cells) -> bool:
-    """Whether a column with no telling name holds the intervals of the times in another."""
-    intervals, clock = intervals[:2000], clock[:2000]
-    known = intervals.values > 0
-    if known.sum() < max(5, 0.8 * len(known)) or intervals.ascends or clock[:1].missing[0]:
-        return False
-    times = clocks.in_seconds(clock) if clocks.is_clock(clock) else clock.values
-    if times is None or not np.isfinite(times).all() or np.mean(np.diff(times) >= 0) < 0.9:
-        return False
-    values = intervals.values[known]
-    if (fit := fit_clock(values, times[known])) is None or np.mean(fit.lost != 0) > 0.4:
-        return False
-    usual = np.median(values)
-    is_pulse = is_regular(values) and (0.3 < usual < 2 or 300 < usual < 2000) and not fit.drift
-    return fit.exact or bool(is_pulse and intervals.n_kinds > 10)
-
-
-def _is_time_and_unit(table: Table, time: int, unit: int, intervals: bool) -> bool:
-    times, labels = table.column(time), table.column(unit)
-    if times.numeric.mean() < 0.5 or not is_labels(labels):
-        return False
-    if not times.is_whole or not labels.numeric[0]:
-        return True
-    # Both are whole numbers. Times ascend within each unit, and repeat far less than labels do.
-    times, labels = times[:_SOME], labels[:_SOME]
-    order = labels.kinds.argsort(kind="stable")
-    falls = (np.diff(times.values[order]) < 0) & (np.diff(labels.kinds[order]) == 0)
-    return not falls.any() and not intervals and times.n_kinds > 2 * labels.n_kinds
