@@ -31,16 +31,20 @@ def mean_and_sd(values):
 
 
 def accuracy(quick):
+    def known(process):
+        return process, f"{process.truth(1000 if quick else 1_000_000):.3g}"
+
     cases = {
-        "Driven": (coupled.driven, "0.508"),
+        "Driven": known(coupled.driven),
         "Driven, reversed": (lambda rng, n: coupled.driven(rng, n)[::-1], "0"),
-        "Synapse": (coupled.synapse, f"up to {coupled.synapse.upper_bound:.2f}"),
+        "Synapse": known(coupled.synapse),
         "Synapse, 1 kHz clock": (partial(coupled.synapse, rate=1000), "less"),
-        "Inhibition": (coupled.inhibition, f"up to {coupled.inhibition.upper_bound:.2f}"),
+        "Inhibition": known(coupled.inhibition),
         "Taking turns": (coupled.alternating, f"{coupled.alternating_truth():.2f}"),
         "Independent bursts": (partial(coupled.independent, "bursty"), "0"),
         "Independent heartbeats": (partial(coupled.independent, "heartbeat-like"), "0"),
         "Bursts from their echo": (partial(coupled.echo, "bursty"), "0"),
+        "Heartbeats from their echo": (partial(coupled.echo, "heartbeat-like"), "0"),
     }
     settings = {
         "`ranks`": (1000, {}),
@@ -48,7 +52,7 @@ def accuracy(quick):
         "`ranks`, l = 3": (1000, {"history_length": 3}),
         "`ranks`, 10,000 spikes": (10_000, {}),
     }
-    header("Pair", "Truth", *settings)
+    header("Pair", "Truth at l = 1", *settings)
     for name, (make, truth) in cases.items():
         cells = []
         for n_spikes, options in settings.values():
@@ -56,8 +60,9 @@ def accuracy(quick):
             for seed in range(1 if quick else 40 if n_spikes == 1000 else 5):
                 pair = make(np.random.default_rng([1, seed]), 300 if quick else n_spikes)
                 result = em.corrected_ter(*pair, n_surrogates=19, rng=seed, n_jobs=1, **options)
-                values.append(float(result.cter))
-            cells.append(mean_and_sd(values))
+                values.append((float(result.cter), result.significant))
+            rates, found = np.transpose(values)
+            cells.append(f"{mean_and_sd(rates)} ({found.mean():.0%})")
         row(name, truth, *cells)
 
 

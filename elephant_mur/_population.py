@@ -101,7 +101,7 @@ def population_mur(
     options = Options.checked(**locals(), may_select=True, is_population=True)
     workers = Workers.checked(**locals())
     units, seed = units_in(spiketrains), as_seed(rng)
-    _refuse_if_no_trains(units)
+    refuse_if_no_trains(units)
     read = partial(_read, selection=options.selection, find_gaps=find_gaps)
     if options.given is not None:
         options = replace(options, given=options.given.among(_readable(units, read)))
@@ -140,7 +140,7 @@ def _readable(units: list[Unit], read: Callable[[Unit], Train]) -> Iterator[Trai
             yield read(unit)
 
 
-def _refuse_if_no_trains(units: list[Unit]) -> None:
+def refuse_if_no_trains(units: list[Unit]) -> None:
     """One odd item is a broken unit. If all are odd, the caller has made a mistake."""
     items = [unit.trials[0] for unit in units]
     if items and not any(isinstance(i, pq.Quantity) or hasattr(i, "proxy_for") for i in items):

@@ -18,7 +18,7 @@ from ._inference.pair_options import PairOptions
 from ._inference.runner import Workers, run_many
 from ._inference.task import Outcome
 from ._inference.transfer import TransferTask
-from ._population import _refuse_if_no_trains
+from ._population import refuse_if_no_trains
 from ._result.family import names_of
 from ._result.pair import TERResult
 from ._result.pairs import Link, PopulationTERResult
@@ -92,7 +92,7 @@ def population_ter(
     options = PairOptions.checked(**locals())
     workers = Workers.checked(**locals())
     units, seed = units_in(spiketrains), as_seed(rng)
-    _refuse_if_no_trains(units)
+    refuse_if_no_trains(units)
     labels = tuple(unit.labels for unit in units)
     names = names_of(labels)
     links = _all_links(units) if pairs is None else _chosen_links(pairs, names)

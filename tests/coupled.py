@@ -4,6 +4,7 @@ import neo
 import numpy as np
 from scipy.integrate import quad
 from scipy.signal import lfilter
+from scipy.stats import differential_entropy
 from simulated import RENEWAL
 
 
@@ -35,6 +36,15 @@ class Driven:
         rate = self.mean_of(float)
         return self.mean_of(lambda r: r * np.log(r / rate) if r > 0 else 0.0)
 
+    def truth(self, n_spikes=1_000_000):
+        """Return the TER at l = 1: the bound, less what the time since its last spike tells.
+
+        That is the rate times the entropy that the target's intervals lack beside exponential ones.
+        """
+        intervals = np.diff(self(np.random.default_rng(0), n_spikes)[1].magnitude)
+        lack = 1 + np.log(intervals.mean()) - differential_entropy(intervals, method="ebrahimi")
+        return self.upper_bound - lack / intervals.mean()
+
     def __call__(self, rng, n_spikes, rate=None):
         t_stop = n_spikes / self.mean_of(float)
         source, candidates = poisson(rng, self.source_rate, t_stop), poisson(rng, self.peak, t_stop)
@@ -47,7 +57,7 @@ def _bump(s):
     return np.where(s < 1, 0.5 + 5 * np.exp(-50 * (s - 0.5) ** 2) - 5 * np.exp(-12.5), 0.5)
 
 
-#: Spinney, Prokopenko and Lizier (2017), whose TER is 0.5076 nats/s.
+#: Spinney, Prokopenko and Lizier (2017), whose TER at long histories is 0.5076 nats/s.
 driven = Driven(1.0, _bump, 5.5, [0.5, 1])
 synapse = Driven(10.0, lambda s: np.where((s > 0.002) & (s < 0.006), 68.0, 8.0), 68, [0.002, 0.006])
 inhibition = Driven(10.0, lambda s: np.where(s < 0.03, 2.0, 12.0), 12, [0.03])

@@ -51,10 +51,11 @@ class KozachenkoLeonenko(Estimator):
             at_samples = self._at_random_times(at_spikes, rng)
         else:
             at_samples = _at_given_times(intervals, *intervals.samples, length)
-        long = self._log_density_ratio(at_spikes, at_samples, 2 * length)
-        return long - self._log_density_ratio(at_spikes[..., -1:], at_samples[..., -1:], length)
+        long = self.log_density_ratio(at_spikes, at_samples, 2 * length)
+        return long - self.log_density_ratio(at_spikes[..., -1:], at_samples[..., -1:], length)
 
-    def _log_density_ratio(self, at_spikes: Floats, at_samples: Floats, factor: int) -> Floats:
+    def log_density_ratio(self, at_spikes: Floats, at_samples: Floats, factor: int) -> Floats:
+        """Compare, at each spike, how dense the two sets are. ``factor`` weighs their reaches."""
         counts, reaches = self._balls(at_spikes, at_samples)
         digammas = digamma_of(counts, max(at_spikes.shape[1], at_samples.shape[1]))
         return digammas[0] - digammas[1] + factor * np.log(reaches[1] / reaches[0])

@@ -17,8 +17,8 @@ from .neighbours.counts import digamma_of, shared_balls
 from .neighbours.within import counts_within
 from .spread_ranks import counts_on_line, spread_ranks
 
-# How finely a ball resolves the time since each train's last spike, beside the older intervals.
-_TARGET_WEIGHT, _SOURCE_WEIGHT = 2, 4
+# How much more finely a ball resolves the time since a spike than the intervals before it.
+_RECENT_WEIGHT = 4
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Published(TransferEstimator):
         self, columns: Floats, n_spikes: int, n_own: int, rng: np.random.Generator
     ) -> float:
         """Return the information in nats per spike."""
-        ratio = KozachenkoLeonenko(self.n_neighbors)._log_density_ratio
+        ratio = KozachenkoLeonenko(self.n_neighbors).log_density_ratio
         joint, own = (ratio(*_as_sets(c, n_spikes), len(c)) for c in (columns, columns[:n_own]))
         return float(np.mean(joint - own))
 
@@ -75,13 +75,16 @@ class Ranks(TransferEstimator):
     ) -> float:
         """Return the information in nats per spike."""
         points = spread_ranks(columns, rng)
-        points[:, 0] *= _TARGET_WEIGHT
-        points[:, n_own] *= _SOURCE_WEIGHT
+        # With no older intervals of the target to resolve, balls are small, and can spare some
+        # of their precision for the source, where a synapse takes up only a narrow band.
+        own_weight = _RECENT_WEIGHT / 2 if n_own == 1 else _RECENT_WEIGHT
+        points[:, 0] *= own_weight
+        points[:, n_own] *= _RECENT_WEIGHT
         sets = points[:n_spikes], points[n_spikes:]
         counts, reaches = shared_balls(sets[0][None], sets[1][None], self.n_neighbors)
         radii = reaches[:, 0].max(axis=0)
         if n_own == 1:
-            own = counts_on_line(points[:, 0] / _TARGET_WEIGHT, n_spikes, radii / _TARGET_WEIGHT)
+            own = counts_on_line(points[:, 0] / own_weight, n_spikes, radii / own_weight)
         else:
             own = np.array([counts_within(each, sets[0], radii, n_own) for each in sets])
         own[0] -= 1

@@ -27,7 +27,7 @@ from .nulls import MAX_SURROGATES, Null
 from .sequential import FIRST_ROUND
 
 _AUTO_LENGTHS = range(2, 9)
-_MAX_SAMPLED = 30_000_000  # Sample times times their history length: about 1 GB for each thread.
+MAX_SAMPLED = 30_000_000  # Sample times times their history length: about 1 GB for each thread.
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class Options:
         select = may_select and _is_auto("history_length", history_length)
         length = 0 if select else history_length_of(history_length)
         lengths = _AUTO_LENGTHS if select else range(length, length + 1)
-        most = _MAX_SAMPLED // lengths[-1]
+        most = MAX_SAMPLED // lengths[-1]
         estimator, sample_times = _with_samples(estimator, n_sample_times, sample_times, most)
         selection = Selection.checked(**others)
         null = Null.checked("surrogate", surrogate, surrogate_kwargs)
@@ -172,14 +172,17 @@ def _is_auto(name: str, value: Any) -> bool:
 def _with_samples(
     estimator: Estimator, count: Any, times: Any, most: int
 ) -> tuple[Estimator, Floats | None]:
-    if count is None and times is None:
-        return estimator, None
-    if not estimator.uses_sample_times:
+    if not estimator.uses_sample_times and not (count is None and times is None):
         users = methods_where(lambda each: each.uses_sample_times)
         raise ValueError(f"Only {users} uses sample_times and n_sample_times. Leave them out.")
+    count, times = checked_samples(count, times, estimator.n_neighbors, most)
+    return replace(estimator, n_sample_times=count), times
+
+
+def checked_samples(count: Any, times: Any, fewest: int, most: int) -> tuple[int, Floats | None]:
+    """Validate ``n_sample_times``, which becomes 0 if it is left out, and ``sample_times``."""
     if times is None:
-        count = whole_number("n_sample_times", count, estimator.n_neighbors, most)
-        return replace(estimator, n_sample_times=count), None
+        return 0 if count is None else whole_number("n_sample_times", count, fewest, most), None
     if count is not None:
         raise ValueError("Give sample_times or n_sample_times, not both.")
     times = in_seconds("sample_times", times)
@@ -188,4 +191,4 @@ def _with_samples(
     if len(times) > most:
         raise ValueError(f"sample_times holds {len(times):,} times, and the limit is {most:,}.")
     check_size("sample_times", times)
-    return estimator, times
+    return 0, times

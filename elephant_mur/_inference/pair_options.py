@@ -5,11 +5,10 @@ from typing import Any
 
 from .._base.checks import MAX_HISTORY_LENGTH, one_of, whole_number
 from .._base.types import Floats
-from .._estimators.kl import KozachenkoLeonenko
 from .._estimators.transfer import METHODS, TransferEstimator
 from .._trains.selection import Selection
 from .nulls import Null
-from .options import _MAX_SAMPLED, Criteria, _with_samples
+from .options import MAX_SAMPLED, Criteria, checked_samples
 from .pair_nulls import null_for_pairs
 
 
@@ -47,14 +46,14 @@ class PairOptions:
         own = whole_number("history_length", history_length, 1, MAX_HISTORY_LENGTH)
         other = own if source_history_length is None else source_history_length
         other = whole_number("source_history_length", other, 1, MAX_HISTORY_LENGTH)
-        most = _MAX_SAMPLED // (2 * (own + other))
-        counted, times = _with_samples(KozachenkoLeonenko(k), n_sample_times, sample_times, most)
+        most = MAX_SAMPLED // (2 * (own + other))
+        count, times = checked_samples(n_sample_times, sample_times, k, most)
         return cls(
             selection=Selection.checked(**others),
             estimator=kind(k),
             target_length=own,
             source_length=other,
-            n_sample_times=counted.n_sample_times,
+            n_sample_times=count,
             sample_times=times,
             null=null_for_pairs(surrogate, surrogate_kwargs),
             criteria=Criteria.checked(**others),

@@ -115,6 +115,11 @@ class Result(ABC):
     def _bits(self) -> float:
         return float(self._record[f"c{self._measure}"] / math.log(2))
 
+    @property
+    def _is_bound(self) -> bool:
+        """Whether the test stopped because it was significant, so that its p-value is a bound."""
+        return self.significant and self._record["pvalue_method"] == "sequential"
+
     def _values(self) -> dict[str, Any]:
         """Return the annotations without units."""
         derived = {
@@ -135,7 +140,10 @@ class Result(ABC):
         lines = [
             (corrected, f"{v['c' + name]:.3g} nats/s ({self._per_spike:.3g} nats per spike)"),
             (name.upper(), f"{v[name]:.3g} nats/s (threshold {v['threshold']:.3g})"),
-            ("p-value", "{pvalue:.2g}, " + verdict + " at alpha = {alpha:g}"),
+            (
+                "p-value",
+                "at most " * self._is_bound + "{pvalue:.2g}, " + verdict + " at alpha = {alpha:g}",
+            ),
             *self._details(_NULLS.get(v["pvalue_method"], "")),
         ]
         if self.reason:

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any, ClassVar
 
 import numpy as np
@@ -97,9 +98,12 @@ class Family(ABC):
         how = [record["method"], f"{'auto' if is_auto else record['n_surrogates']} surrogates"]
         how += ["omnibus test"] * (record.get("test") == "omnibus")
         how += [f"given {record['given']}"] if record.get("given") else []
+        found = self._significant(fdr=True)
+        is_bound = any(each._is_bound for each in compress(self._results, found))
+        bounds = ", their p and q being upper bounds" * is_bound
         return (
-            f"{self._significant(fdr=True).sum()} of {n_tested} {self._members} significant at "
-            f"q <= {record['alpha']:g}{failed} ({', '.join(how)}, seed {self._seed})"
+            f"{found.sum()} of {n_tested} {self._members} significant at "
+            f"q <= {record['alpha']:g}{bounds}{failed} ({', '.join(how)}, seed {self._seed})"
         )
 
     def _member_notes(self) -> list[str]:

@@ -7,8 +7,6 @@ from typing import Any, TypeVar
 import quantities as pq
 
 from .base import Result, per_second
-from .base import read_only as read_only
-from .base import with_units as with_units
 
 Annotated = TypeVar("Annotated")
 

@@ -16,7 +16,7 @@ from .._base.types import Floats, Integers
 from . import epochs as _epochs
 from .events import Events, loaded, read_events
 from .selection import Selection
-from .train import Stretch, TooFewSpikesError, Train, _spans, join_trials
+from .train import Stretch, TooFewSpikesError, Train, join_trials, spans
 
 #: Four trials have 24 orders, of which one is the data's own: no p-value could be small.
 MIN_TRIALS = 5
@@ -159,7 +159,7 @@ def _side(train: Train, objects: _Objects, rows: Floats) -> Side:
     parts = []
     for owner, pieces in zip(owners.tolist(), np.split(rows, firsts[1:]), strict=True):
         times = objects[owner][1]
-        parts += [times[i:j] for i, j in _spans(times, pieces)]
+        parts += [times[i:j] for i, j in spans(times, pieces)]
     return Side(np.concatenate(parts), np.arange(len(parts)).repeat(list(map(len, parts))), train)
 
 

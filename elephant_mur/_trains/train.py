@@ -142,7 +142,7 @@ def join_trials(objects: Iterable[Events], selection: Selection) -> Train:
         pieces, lost = _less_gaps(events.times, periods, gaps)
         pieces[:, 2] += len(sources)
         stretches += _stretches_in(events.times, pieces)
-        spacings += [events.spacings[i + 1 : j] for i, j in _spans(events.times, pieces) if i < j]
+        spacings += [events.spacings[i + 1 : j] for i, j in spans(events.times, pieces) if i < j]
         trials.append(periods)
         observed.append(pieces)
         sources += [source] * len(periods)
@@ -170,11 +170,11 @@ def _less_gaps(times: Floats, periods: Floats, gaps: Floats) -> tuple[Floats, Le
     pieces = _epochs.intersection(periods, _epochs.complement(gaps))
     pieces = np.column_stack([pieces, periods[:, 0].searchsorted(pieces[:, 0], "right") - 1])
     inside = _epochs.intersection(periods, gaps)
-    before, after = (sum(max(j - i - 1, 0) for i, j in _spans(times, e)) for e in (whole, pieces))
+    before, after = (sum(max(j - i - 1, 0) for i, j in spans(times, e)) for e in (whole, pieces))
     return pieces, LeftOut(len(inside), round(float(np.diff(inside).sum()), 6), before - after)
 
 
-def _spans(times: Floats, pieces: Floats) -> list[tuple[int, int]]:
+def spans(times: Floats, pieces: Floats) -> list[tuple[int, int]]:
     """Return the range of spikes in each piece. One on a shared edge goes to the later."""
     margin = _epochs.rounding_error(pieces[:, :2])
     first = times.searchsorted(pieces[:, 0] - margin)
@@ -184,7 +184,7 @@ def _spans(times: Floats, pieces: Floats) -> list[tuple[int, int]]:
 
 
 def _stretches_in(times: Floats, pieces: Floats) -> list[Stretch]:
-    rows = zip(_spans(times, pieces), pieces.tolist(), strict=True)
+    rows = zip(spans(times, pieces), pieces.tolist(), strict=True)
     return [Stretch(times[i:j], a, b, int(trial)) for (i, j), (a, b, trial) in rows if i < j]
 
 
