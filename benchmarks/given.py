@@ -1,7 +1,9 @@
 """How well given= takes out a stimulus or covariate, what it costs, and what it leaves."""
 
+import re
 import time
 import warnings
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -21,12 +23,15 @@ from drives import (
     simulate,
     theta,
 )
+from elephant.kernels import GaussianKernel
+from elephant.statistics import instantaneous_rate
 
 import elephant_mur as em
 
 DRIVES = DESIGNED | HELD_OUT
 #: With 19 surrogates the test is exact at 5%, at a fifth of the usual cost.
 OPTIONS = {"method": "ksg", "n_surrogates": 19, "n_jobs": 1}
+TOO_LITTLE = "poorly known|too seldom"  # The warnings that the response cannot be estimated.
 
 
 def analyse(train, drive, seed, **options):
@@ -51,23 +56,28 @@ def _without_memory(runs, **options):
         for seed in seeds(runs[n_spikes], name, kind, n_spikes, options):
             result = analyse(*simulate(make, n_spikes, seed, **neuron), seed, **options)
             keys = name, kind, f"{n_spikes:,} spikes", "all"
-            found.append((keys, result.significant, result.cmur_per_spike))
-    header("Trains", "Runs", "Significant", "Mean cMUR (nats/spike)")
+            warned = bool(re.search(TOO_LITTLE, str(result.annotations["warnings"])))
+            found.append((keys, result.significant, result.cmur_per_spike, warned))
+    columns = "Runs", "Significant", "Mean cMUR"
+    header("Trains", *columns, "Runs with no warning", *columns[1:])
     for key in [*DRIVES, *MEMORYLESS, *(f"{n:,} spikes" for n in runs), "all"]:
-        verdicts, values = np.array([each[1:] for each in found if key in each[0]]).T
-        row(key, len(values), f"{verdicts.mean():.1%}", mean_and_error(values))
+        every, cells = np.array([each[1:] for each in found if key in each[0]]), []
+        for verdicts, values, _ in every.T, every[every[:, 2] == 0].T:
+            means = [f"{verdicts.mean():.1%}", f"{values.mean():.3f}"] if len(values) else ["", ""]
+            cells += [len(values), *means]
+        row(key, *cells)
 
 
 def false_positives(quick):
-    _without_memory({300: 1} if quick else {500: 30, 2000: 15, 20_000: 5})
+    _without_memory({500: 1} if quick else {500: 30, 2000: 15, 20_000: 5})
 
 
 def false_positives_kl(quick):
-    _without_memory({300: 1} if quick else {500: 15, 2000: 8, 20_000: 2}, method="kl")
+    _without_memory({500: 1} if quick else {500: 15, 2000: 8, 20_000: 2}, method="kl")
 
 
 def false_positives_omnibus(quick):
-    runs = {300: 1} if quick else {500: 15, 2000: 8, 20_000: 2}
+    runs = {500: 1} if quick else {500: 15, 2000: 8, 20_000: 2}
     _without_memory(runs, test="omnibus", n_surrogates=39)
 
 
@@ -138,9 +148,6 @@ def limits(quick):
         return Drive(np.exp(0.6 * (known + hidden) / np.sqrt(2)), sampled(known, 10))
 
     def own_rate(train):
-        from elephant.kernels import GaussianKernel
-        from elephant.statistics import instantaneous_rate
-
         return instantaneous_rate(train, 10 * pq.ms, GaussianKernel(200 * pq.ms))
 
     def flat(times, _):
@@ -165,6 +172,28 @@ def limits(quick):
             found.append([before.cmur_per_spike, after.cmur_per_spike, after.significant])
         before, after, significant = np.mean(found, axis=0)
         row(name, f"{before:.3f}", f"{after:.3f}", f"{significant:.0%}")
+
+
+def population(quick):
+    """Memoryless units that share a drive, of which the other units are a noisy measure."""
+
+    def shared(times, _, seed):
+        return Drive(np.exp(0.6 * noise(times, 0.5, np.random.default_rng(seed))), None)
+
+    header("Units", "Runs", "Not given", "Given", "Significant, given")
+    for n_units in [6] if quick else [6, 20, 60]:
+        found = []
+        for seed in seeds(1 if quick else 120 // n_units, n_units):
+            make = partial(shared, seed=seed)
+            trains = [simulate(make, 2000, each)[0] for each in seeds(n_units, seed)]
+            before, after = (
+                em.population_mur(trains, given=each, rng=seed, **OPTIONS)
+                for each in (None, "population")
+            )
+            values = [each.cmur_per_spike.mean() for each in (before, after)]
+            found.append([*values, after.memory_active_share(fdr=False)])
+        before, after, significant = np.mean(found, axis=0)
+        row(n_units, len(found), f"{before:.3f}", f"{after:.3f}", f"{significant:.0%}")
 
 
 def cpu_time(repeats, function, *arguments, **options):
@@ -223,6 +252,8 @@ def _added(train, drive, repeats):
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", ".*(poorly known|trials hold only)")
+    warnings.filterwarnings(
+        "ignore", f".*({TOO_LITTLE}|trials hold only|false-discovery|fewer than 5 times)"
+    )
     parts = false_positives, false_positives_kl, false_positives_omnibus, memory, positive_memory
-    run_chosen(__doc__, *parts, limits, cost, growth)
+    run_chosen(__doc__, *parts, limits, population, cost, growth)

@@ -133,6 +133,7 @@ def test_refusals(given, options, error, message):
         (neo.Event(np.arange(0, 160, 20) * pq.s), "fewer than 10 events"),
         (neo.Event(TRIALS.times, labels=np.arange(80).astype(str)), "for 80 of the labels"),
         (signal(TIMES), "crosses its range"),
+        (signal(np.sin(np.outer(TIMES, [0.2, 0.29]))), "return to the same values only"),
         (signal(np.zeros(len(TIMES))), "crosses its range"),
         (irregular(np.sort(np.random.default_rng(0).uniform(0, 160, 8000)), VALUES), "unevenly"),
     ],

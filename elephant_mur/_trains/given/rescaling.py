@@ -8,13 +8,13 @@ import numpy as np
 from ..._base.types import Floats
 from ..train import TooFewSpikesError, Train
 from .check import Given
+from .coverage import coverage_notes
 from .ranks import conditional_ranks, without_trend
 from .response import Channel, fit_rate
 from .timeline import Timeline
 
 _FEWEST_INTERVALS = 50
-_ENOUGH_PER_CHANNEL = 200
-_ENOUGH_PASSES = 8
+_MOST_PIECES = 5_000_000  # Each takes about 100 bytes. Very long trains still get four a spike.
 
 
 class Rescaled(NamedTuple):
@@ -73,7 +73,8 @@ def fit_response(train: Train, given: Given, rng: np.random.Generator) -> Respon
         )
     notes = [note for covariate in given.covariates for note in covariate.notes(train)]
     spacing = float(np.sum(train.observed[:, 1] - train.observed[:, 0])) / train.n_spikes
-    timeline = Timeline.of(train, min(each.step(spacing) for each in given.covariates))
+    step = min(each.step(spacing) for each in given.covariates)
+    timeline = Timeline.of(train, max(step, spacing * min(train.n_spikes / _MOST_PIECES, 0.25)))
 
     # Spikes on a grid would fill some fine bins and miss others.
     spikes, trials = timeline.times[timeline.spikes], timeline.trials[timeline.spikes]
@@ -84,19 +85,7 @@ def fit_response(train: Train, given: Given, rng: np.random.Generator) -> Respon
     channels = [channel.at(slice(len(timeline.times))) for channel in read]
     ahead = [channel.at(slice(len(timeline.times), None)) for channel in read]
 
-    if len(intervals) < (enough := _ENOUGH_PER_CHANNEL * len(channels)):
-        notes.append(
-            f"With fewer than {enough} intervals the response to {given.description} is poorly "
-            "known, and part of it may still pass for memory."
-        )
-    for channel in channels:
-        values = channel.values[timeline.pieces]
-        if not channel.skewed and np.abs(np.diff(values)).sum() <= _ENOUGH_PASSES * np.ptp(values):
-            notes.append(
-                f"{channel.name} crosses its range {_ENOUGH_PASSES} times or fewer, too seldom to "
-                "tell its effect from the train's own slow changes, so that may pass for memory. "
-                'For a slow drift use surrogate="local_isi_shuffle".'
-            )
+    notes += coverage_notes(timeline, channels, given.description)
     return Response(timeline, channels, fit_rate(timeline, channels), ahead, notes)
 
 

@@ -98,7 +98,7 @@ class _Fit:
     def blocks(self, axes: Sequence[_Axis]) -> Integers:
         """Cut the time into blocks, in such a way that whatever repeats falls into several."""
         durations, pieces = self.timeline.durations, self.timeline.pieces
-        steps = [np.diff(axis.bins[pieces], prepend=axis.bins[0]) for axis in axes]
+        steps = [np.ediff1d(axis.bins[pieces], to_begin=0) for axis in axes]
         if not axes[0].mode:  # A new trial or event changes the group, or sets its time back.
             return blocks_in_groups(axes[0].bins[pieces], (steps[0] != 0) | (steps[1] < 0))
         # Shorter where the covariates move, as stimuli may fill just a part of the recording.

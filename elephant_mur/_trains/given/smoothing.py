@@ -43,7 +43,8 @@ def _finest_agreed(counts: Floats, modes: Sequence[str]) -> int:
         coarser, ratio = counts, np.ones(1)
         if counts.shape[-1] > 1:  # Detail is what bins of twice the width leave unexplained.
             for axis in axes:
-                coarser = np.add.reduceat(coarser, np.arange(0, coarser.shape[axis], 2), axis)
+                along = coarser.swapaxes(axis, -1)
+                coarser = (along[..., ::2] + along[..., 1::2]).swapaxes(axis, -1)
             seen, expected = coarser.sum(axis=1)
             ratio = seen / (expected + 1e-9)
             for axis in axes:

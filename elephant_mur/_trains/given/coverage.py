@@ -1,0 +1,57 @@
+"""Warnings that a recording holds too little to show a response."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from .agreement import N_BLOCKS
+from .response import Channel
+from .timeline import Timeline
+
+_ENOUGH_PER_CHANNEL = 200  # Intervals.
+_ENOUGH_PASSES = 8
+_ENOUGH_VISITS = 6
+_SIDE = 8  # Of the grid on which visits are counted.
+_TOO_SELDOM = (
+    "That is too seldom to tell an effect from the train's own slow changes, so one may still "
+    "pass for memory. Use a longer recording."
+)
+
+
+def coverage_notes(timeline: Timeline, channels: Sequence[Channel], description: str) -> list[str]:
+    """Return a warning if spikes are few, and one for signals that seldom repeat their values."""
+    notes = []
+    if len(timeline.complete) < (enough := _ENOUGH_PER_CHANNEL * len(channels)):
+        notes.append(
+            f"With fewer than {enough} intervals the response to {description} is poorly known, "
+            "and part of it may still pass for memory."
+        )
+    signals = [channel.at(timeline.pieces) for channel in channels if not channel.skewed]
+    for name, values, *_ in signals:
+        if np.abs(np.diff(values)).sum() <= _ENOUGH_PASSES * np.ptp(values):
+            return [
+                *notes,
+                f"{name} crosses its range {_ENOUGH_PASSES} times or fewer. {_TOO_SELDOM}",
+            ]
+    for first, second in combinations(signals, 2):
+        if (visits := _visits(first, second)) < _ENOUGH_VISITS:
+            which = f"{first.name} and {second.name}"
+            return [
+                *notes,
+                f"{which} return to the same values only about {visits:.0f} times. {_TOO_SELDOM}",
+            ]
+    return notes
+
+
+def _visits(*channels: Channel) -> float:
+    """Return how many blocks of time meet the cell of a grid that the channels usually lie in."""
+    values = np.array([each.values[:: 1 + len(each.values) // 8192] for each in channels])
+    values -= values.min(axis=1, keepdims=True)
+    rows, columns = (values * (_SIDE - 1e-6) / (values.max(axis=1, keepdims=True) + 1e-300)).astype(
+        int
+    )
+    cells = rows * _SIDE + columns
+    met = np.zeros((N_BLOCKS, _SIDE**2), bool)
+    met[np.arange(len(cells)) * N_BLOCKS // len(cells), cells] = True
+    return float(np.median(met.sum(axis=0)[cells]))
