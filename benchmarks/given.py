@@ -253,7 +253,8 @@ def _added(train, drive, repeats):
 
 if __name__ == "__main__":
     warnings.filterwarnings(
-        "ignore", f".*({TOO_LITTLE}|trials hold only|false-discovery|fewer than 5 times)"
+        "ignore",
+        f".*({TOO_LITTLE}|own smoothed|trials hold only|false-discovery|fewer than 5 times)",
     )
     parts = false_positives, false_positives_kl, false_positives_omnibus, memory, positive_memory
     run_chosen(__doc__, *parts, limits, population, cost, growth)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 
 import elephant_mur as em
-from elephant_mur.plotting._given import plot_given, plot_response
+from elephant_mur.plotting import plot_given, plot_response
 
 POSITION = signal(PLACE, name="position")
 

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 import quantities as pq
 from driven import FIELD, PLACE, TIMES, TRIALS, neuron, response, signal
+from elephant.kernels import GaussianKernel
+from elephant.statistics import instantaneous_rate
 from elephant.trials import TrialsFromLists
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -141,6 +143,13 @@ def test_refusals(given, options, error, message):
 def test_warnings(given, message):
     with pytest.warns(UserWarning, match=message):
         estimate(given)
+
+
+def test_the_trains_own_smoothed_rate_is_noticed():
+    kernel = GaussianKernel(200 * pq.ms)
+    with pytest.warns(UserWarning, match="own smoothed rate"):
+        estimate(instantaneous_rate(CELL, 10 * pq.ms, kernel))
+    estimate(instantaneous_rate(neuron(FIELD, seed=1), 10 * pq.ms, kernel))  # Another's is fine.
 
 
 def test_few_spikes():

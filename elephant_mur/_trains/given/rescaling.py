@@ -8,7 +8,7 @@ import numpy as np
 from ..._base.types import Floats
 from ..train import TooFewSpikesError, Train
 from .check import Given
-from .coverage import coverage_notes
+from .doubts import doubts_about
 from .ranks import conditional_ranks, without_trend
 from .response import Channel, fit_rate
 from .timeline import Timeline
@@ -85,7 +85,7 @@ def fit_response(train: Train, given: Given, rng: np.random.Generator) -> Respon
     channels = [channel.at(slice(len(timeline.times))) for channel in read]
     ahead = [channel.at(slice(len(timeline.times), None)) for channel in read]
 
-    notes += coverage_notes(timeline, channels, given.description)
+    notes += doubts_about(timeline, channels, given.description)
     return Response(timeline, channels, fit_rate(timeline, channels), ahead, notes)
 
 

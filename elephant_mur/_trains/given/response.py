@@ -30,6 +30,7 @@ class Channel(NamedTuple):
     skewed: bool = False  # Whether they are never negative, and small ones need finer bins.
     groups: Integers | None = None  # Each group may have a response of its own.
     labels: Sequence[str] = ()  # The groups' names.
+    is_rate: bool = False  # Whether the caller gave it in a unit of frequency.
 
     def at(self, where: slice) -> "Channel":
         """Return a part of the values."""

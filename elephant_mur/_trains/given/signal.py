@@ -27,6 +27,7 @@ class Signal(Covariate):
     times: Floats
     values: Floats  # A row for each channel. Angles are unwrapped.
     periods: tuple[float, ...]  # 0 for a channel that does not wrap.
+    is_rate: bool
     is_held: bool  # Whether each value lasts until the next, with no line drawn between them.
     unknown: Floats  # The gaps.
     pace: float  # The time in which the fastest channel moves by a tenth of its spread.
@@ -68,7 +69,8 @@ class Signal(Covariate):
         moves = np.abs(np.diff(values)).mean(axis=1) / np.where(spreads > 0, spreads, 1)
         pace = float(usual * 0.1 / max(moves.max(), 1e-9))
         names = _channel_names(signal)
-        return cls(name, names, times, values, wraps, is_held, unknown, pace, may_be_steps)
+        is_rate = signal.units.simplified.dimensionality == pq.Hz.simplified.dimensionality
+        return cls(name, names, times, values, wraps, is_rate, is_held, unknown, pace, may_be_steps)
 
     @property
     def description(self) -> str:
@@ -123,7 +125,8 @@ class Signal(Covariate):
             # No values lie within a jump, as from the end of a track to its start.
             jumps = np.abs(change) > (np.inf if period else np.ptp(samples) / 2)
             values += change * np.where(jumps, onward >= 0.5, onward)
-            channels.append(Channel(name, values % period if period else values, period))
+            values = values % period if period else values
+            channels.append(Channel(name, values, period, is_rate=self.is_rate))
         return channels
 
 

@@ -1,11 +1,12 @@
-"""Warnings that a recording holds too little to show a response."""
+"""Warnings that a recording cannot show a response, or that a covariate is the train itself."""
 
 from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
 
-from .agreement import N_BLOCKS
+from ..._base.types import Floats
+from .agreement import N_BLOCKS, blocks_of
 from .response import Channel
 from .timeline import Timeline
 
@@ -19,7 +20,7 @@ _TOO_SELDOM = (
 )
 
 
-def coverage_notes(timeline: Timeline, channels: Sequence[Channel], description: str) -> list[str]:
+def doubts_about(timeline: Timeline, channels: Sequence[Channel], description: str) -> list[str]:
     """Return a warning if spikes are few, and one for signals that seldom repeat their values."""
     notes = []
     if len(timeline.complete) < (enough := _ENOUGH_PER_CHANNEL * len(channels)):
@@ -28,6 +29,13 @@ def coverage_notes(timeline: Timeline, channels: Sequence[Channel], description:
             "and part of it may still pass for memory."
         )
     signals = [channel.at(timeline.pieces) for channel in channels if not channel.skewed]
+    notes += [
+        f"{each.name} follows the count of spikes so closely that it may be this train's own "
+        "smoothed rate. That would take away real memory, and make some where there is none. Use "
+        "a rate from other trials, from other units or from a model."
+        for each in signals
+        if each.is_rate and _is_own_rate(timeline, each.values)
+    ]
     for name, values, *_ in signals:
         if np.abs(np.diff(values)).sum() <= _ENOUGH_PASSES * np.ptp(values):
             return [
@@ -42,6 +50,19 @@ def coverage_notes(timeline: Timeline, channels: Sequence[Channel], description:
                 f"{which} return to the same values only about {visits:.0f} times. {_TOO_SELDOM}",
             ]
     return notes
+
+
+def _is_own_rate(timeline: Timeline, rate: Floats) -> bool:
+    """Whether a rate foretells the counts in long blocks far better than the true rate could."""
+    expected = rate.clip(0) * timeline.durations
+    if not expected.any():
+        return False
+    expected *= len(timeline.first) / expected.sum()
+    blocks, n_blocks = blocks_of(expected) // 2, N_BLOCKS // 2
+    seen = np.bincount(blocks[timeline.first], minlength=n_blocks)
+    misses = np.sum((seen - np.bincount(blocks, expected, n_blocks)) ** 2)
+    by_chance = len(timeline.first) * timeline.total_after_spikes(expected)[timeline.complete].var()
+    return bool(misses < 0.1 * by_chance)
 
 
 def _visits(*channels: Channel) -> float:
