@@ -77,6 +77,12 @@ def random_signal(time_constant, times, rng):
     return Drive(np.exp(0.6 * values), sampled(values, 2))
 
 
+def round_field(times, rng):
+    """A field in two dimensions above a baseline, which is no product of one for each."""
+    place = np.column_stack([noise(times, 2, rng), noise(times, 2, rng)])
+    return Drive(1 + 12 * np.exp(-2 * ((place - 0.4) ** 2).sum(axis=1)), sampled(place, 20))
+
+
 def labelled_events(times, rng):
     """Three stimuli at irregular times: one excites, one silences, and one does so in turn."""
     onsets = np.cumsum(rng.uniform(0.4, 1.4, int(times[-1] / 0.4)))
@@ -122,6 +128,7 @@ DESIGNED = {
     "theta phase": theta,
     "signal of 0.1 s": partial(random_signal, 0.1),
     "signal of 2 s": partial(random_signal, 2.0),
+    "round field": round_field,
 }
 HELD_OUT = {
     "labelled events": labelled_events,

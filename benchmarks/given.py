@@ -69,21 +69,21 @@ def _without_memory(runs, **options):
 
 
 def false_positives(quick):
-    _without_memory({500: 1} if quick else {500: 30, 2000: 15, 20_000: 5})
+    _without_memory({500: 1} if quick else {500: 25, 2000: 20, 20_000: 4})
 
 
 def false_positives_kl(quick):
-    _without_memory({500: 1} if quick else {500: 15, 2000: 8, 20_000: 2}, method="kl")
+    _without_memory({500: 1} if quick else {500: 10, 2000: 5, 20_000: 1}, method="kl")
 
 
 def false_positives_omnibus(quick):
-    runs = {500: 1} if quick else {500: 15, 2000: 8, 20_000: 2}
+    runs = {500: 1} if quick else {500: 10, 2000: 5, 20_000: 1}
     _without_memory(runs, test="omnibus", n_surrogates=39)
 
 
 def memory(quick):
     """Compare with the truth, and with and without a covariate that has no effect."""
-    runs = {500: 1} if quick else {500: 60, 2000: 20, 20_000: 3}
+    runs = {500: 1} if quick else {500: 40, 2000: 20, 20_000: 3}
     sizes = [f"{n:,} spikes" for n in runs]
     header("Drive", "No memory, not given", *sizes, "Change by an irrelevant signal")
     for name, make in (DRIVES | {"none": lambda t, _: Drive(np.ones(len(t)), [])}).items():

@@ -57,12 +57,13 @@ def _is_own_rate(timeline: Timeline, rate: Floats) -> bool:
     expected = rate.clip(0) * timeline.durations
     if not expected.any():
         return False
-    expected *= len(timeline.first) / expected.sum()
-    blocks, n_blocks = blocks_of(expected) // 2, N_BLOCKS // 2
-    seen = np.bincount(blocks[timeline.first], minlength=n_blocks)
-    misses = np.sum((seen - np.bincount(blocks, expected, n_blocks)) ** 2)
-    by_chance = len(timeline.first) * timeline.total_after_spikes(expected)[timeline.complete].var()
-    return bool(misses < 0.1 * by_chance)
+    blocks, inner = blocks_of(expected), slice(3, -3)  # A kernel loses spikes at the ends.
+    seen = np.bincount(blocks[timeline.first], minlength=N_BLOCKS)[inner]
+    totals = np.bincount(blocks, expected, N_BLOCKS)[inner]
+    scale = seen.sum() / (totals.sum() + 1e-300)
+    misses = (seen - scale * totals).reshape(-1, 2).sum(axis=1)
+    spread = scale * timeline.total_after_spikes(expected)[timeline.complete].std()
+    return bool(np.sum(misses**2) < 0.1 * seen.sum() * spread**2)
 
 
 def _visits(*channels: Channel) -> float:

@@ -6,6 +6,7 @@ only the detail on which separate parts of the recording agree. So a sharp onset
 need no bandwidth, and a covariate that tells nothing leaves the rate flat.
 """
 
+import math
 from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -14,11 +15,12 @@ import numpy as np
 
 from ..._base.types import Floats, Integers
 from .agreement import N_BLOCKS, blocks_in_groups, blocks_of
-from .smoothing import PRIOR, smooth_ratio
+from .smoothing import PRIOR, finest_agreed, smooth_ratio
 from .timeline import Timeline
 
 _FINEST = 2048  # Bins of one channel.
 _MOST_CELLS = 8192  # Of a channel and its groups.
+_STRICT, _STRICTER = 3.0, 4.5  # In standard errors. There are many pairs and triples to try.
 
 
 class Channel(NamedTuple):
@@ -39,42 +41,64 @@ class Channel(NamedTuple):
 
 
 class _Axis(NamedTuple):
+    channel: int
     bins: Integers
     size: int
     mode: str  # How smoothing treats the ends; empty for groups, which are not smoothed.
 
 
+_Grid = tuple[_Axis, ...]
+
+
+class _Factor(NamedTuple):
+    axes: _Grid
+    cells: Integers  # At each of the timeline's times.
+    blocks: np.ndarray  # Likewise.
+    width: int = 0  # Of its finest detail, in bins.
+
+
 def fit_rate(timeline: Timeline, channels: Sequence[Channel]) -> Floats:
     """Return the rate at ``timeline.times``, as a multiple of the mean rate."""
     fit = _Fit(timeline)
-    factors = _factors(channels, len(timeline.first))
-    found = [fit.improve(axes) for axes in factors]
-    if any(found):  # Or else the train is to stay as it is.
+    singles, joint = _factors(channels, len(timeline.first))
+    missed = [axes for axes in singles if not fit.add(axes, _STRICT)]
+    for axes in missed if fit.factors else ():  # Another's effect may have hidden theirs.
+        fit.add(axes, _STRICT)
+    effective = {factor.axes[-1].channel for factor in fit.factors}
+    for axes in joint:
+        # Effects are seldom an exact product, so theirs needs no proof at a coarse scale.
+        if all(axis.channel in effective for axis in axes):
+            fit.add(axes, _STRICT, axes[0].size // 4)
+        else:
+            fit.add(axes, _STRICTER)
+    if fit.factors:  # Or else the train is to stay as it is.
         fit.add_gains()
-    for axes, has_effect in zip(factors, found, strict=True):
-        if has_effect:  # Once more, now that the other factors no longer pass for noise.
-            fit.improve(axes)
+    for factor in fit.factors:  # Once more, now that the others no longer pass for noise.
+        fit.multiply(factor, fit.on_grid(factor))
     return fit.rate
 
 
-def _factors(channels: Sequence[Channel], n_spikes: int) -> list[list[_Axis]]:
-    """Return the axes of each factor's grid, with as many bins as the spikes could fill."""
-    binned = [(channel, _bins(channel)) for channel in channels]
+def _factors(channels: Sequence[Channel], n_spikes: int) -> tuple[list[_Grid], list[_Grid]]:
+    """Return the grids of one channel, and of several, with as many bins as spikes could fill."""
+    finest = [_bins(channel) for channel in channels]
 
-    def axis(channel: Channel, bins: Integers, wanted: float, fewest: int, most: int) -> _Axis:
+    def axis(index: int, wanted: float, fewest: int, most: int) -> _Axis:
         size = int(np.clip(2 ** int(np.log2(wanted)), fewest, most))
-        return _Axis(bins // (_FINEST // size), size, "wrap" if channel.period else "reflect")
+        mode = "wrap" if channels[index].period else "reflect"
+        return _Axis(index, finest[index] // (_FINEST // size), size, mode)
 
-    factors = [[axis(*each, n_spikes, 128, _FINEST)] for each in binned]
-    for channel, bins in binned:
+    indices = range(len(channels))
+    singles: list[_Grid] = [(axis(index, n_spikes, 128, _FINEST),) for index in indices]
+    for index, channel in enumerate(channels):
         if channel.groups is not None:
             n_groups = len(channel.labels)
-            within = axis(channel, bins, min(2 * n_spikes, _MOST_CELLS) / n_groups, 32, _FINEST)
-            factors.append([_Axis(channel.groups, n_groups, ""), within])
+            within = axis(index, min(2 * n_spikes, _MOST_CELLS) / n_groups, 32, _FINEST)
+            singles.append((_Axis(index, channel.groups, n_groups, ""), within))
+    joint: list[_Grid] = []
     for n_axes, fewest, most in [(2, 16, 64), (3, 8, 16)][: len(channels) - 1]:
-        axes = [axis(*each, n_spikes ** (1 / n_axes), fewest, most) for each in binned]
-        factors += map(list, combinations(axes, n_axes))
-    return factors
+        axes = [axis(index, n_spikes ** (1 / n_axes), fewest, most) for index in indices]
+        joint += combinations(axes, n_axes)
+    return singles, joint
 
 
 def _bins(channel: Channel) -> Integers:
@@ -95,8 +119,9 @@ class _Fit:
 
     def __init__(self, timeline: Timeline) -> None:
         self.timeline, self.rate = timeline, np.ones(len(timeline.times))
+        self.factors: list[_Factor] = []
 
-    def blocks(self, axes: Sequence[_Axis]) -> Integers:
+    def blocks(self, axes: _Grid) -> Integers:
         """Cut the time into blocks, in such a way that whatever repeats falls into several."""
         durations, pieces = self.timeline.durations, self.timeline.pieces
         steps = [np.ediff1d(axis.bins[pieces], to_begin=0) for axis in axes]
@@ -113,20 +138,30 @@ class _Fit:
         expected = np.bincount(cells[pieces], self.rate[pieces] * self.timeline.durations, n_cells)
         return seen, expected * (seen.sum() / expected.sum())
 
-    def improve(self, axes: Sequence[_Axis]) -> bool:
-        """Multiply the rate by a smooth function on a grid, and say whether it changed."""
-        cells, shape = axes[0].bins, [axis.size for axis in axes]
+    def add(self, axes: _Grid, strictness: float, default_width: int = 0) -> bool:
+        """Add a factor as fine as the blocks agree on, or of a default width, and say if so."""
+        cells = axes[0].bins
         for axis in axes[1:]:
             cells = cells * axis.size + axis.bins
-        n_cells = int(np.prod(shape))
-        blocks = self.timeline.with_spikes(self.blocks(axes))
-        counts = np.reshape(
-            self.counts(blocks * n_cells + cells, N_BLOCKS * n_cells), (2, N_BLOCKS, *shape)
-        )
-        factor = smooth_ratio(counts, [axis.mode for axis in axes])
-        if changed := bool(np.ptp(factor)):
-            self.rate *= factor.ravel()[cells]
-        return changed
+        factor = _Factor(axes, cells, self.timeline.with_spikes(self.blocks(axes)).astype(np.int8))
+        counts = self.on_grid(factor)
+        width = finest_agreed(counts, [axis.mode for axis in axes], strictness) or default_width
+        if width:
+            self.factors.append(factor._replace(width=width))
+            self.multiply(self.factors[-1], counts)
+        return bool(width)
+
+    def on_grid(self, factor: _Factor) -> Floats:
+        """Return the spikes seen and expected, in each block and each cell of a factor."""
+        shape = [axis.size for axis in factor.axes]
+        n_cells = math.prod(shape)
+        cells = factor.blocks * np.int64(n_cells) + factor.cells
+        return np.reshape(self.counts(cells, N_BLOCKS * n_cells), (2, N_BLOCKS, *shape))
+
+    def multiply(self, factor: _Factor, counts: Floats) -> None:
+        """Multiply the rate by the smooth ratio of those counts."""
+        ratio = smooth_ratio(counts, [axis.mode for axis in factor.axes], factor.width)
+        self.rate *= ratio.ravel()[factor.cells]
 
     def add_gains(self) -> None:
         """Give each trial a gain, as far as its first and second halves agree on one."""

@@ -19,14 +19,12 @@ _CHANCE = 1.0  # In standard errors: how far detail at one scale must exceed cha
 _LOCAL_CHANCE = 2.0  # Or else in one place, as a multiple of the variance by chance.
 
 
-def smooth_ratio(counts: Floats, modes: Sequence[str]) -> Floats:
-    """Build the ratio from coarse to fine. It is 1 throughout if the blocks agree on nothing."""
+def smooth_ratio(counts: Floats, modes: Sequence[str], finest: int) -> Floats:
+    """Build the ratio from coarse to fine, given the least width that the blocks agree on."""
     shape = counts.shape[2:]
     ratio, width = np.ones(shape), shape[-1] // 2
-    if not (finest := _finest_agreed(counts, modes)):
-        return ratio
-    # The test is strict, so some detail is still to be had at half the width that passes it.
     counts = counts.reshape(2, -1, _N_PARTS, *shape).sum(axis=1)
+    # The test is strict, so some detail is still to be had at half the width that passes it.
     while width >= max(finest // 2, 1):
         detail = _detail(counts, modes, width | 1)
         ratio *= detail
@@ -35,10 +33,9 @@ def smooth_ratio(counts: Floats, modes: Sequence[str]) -> Floats:
     return ratio
 
 
-def _finest_agreed(counts: Floats, modes: Sequence[str]) -> int:
+def finest_agreed(counts: Floats, modes: Sequence[str], strictness: float) -> int:
     """Return the least width, in bins, whose detail the blocks agree on, or else 0."""
     axes = [axis for axis, mode in enumerate(modes, -len(modes)) if mode]
-    strictness = 3.0 if len(axes) == 1 else 4.5  # There are many pairs and triples to try.
     for level in range(counts.shape[-1].bit_length()):
         coarser, ratio = counts, np.ones(1)
         if counts.shape[-1] > 1:  # Detail is what bins of twice the width leave unexplained.
