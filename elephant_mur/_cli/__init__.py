@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from . import transfer
 from .arguments import make_parser
 
 _FLAGS = {
@@ -24,6 +25,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     parser = make_parser()
     arguments = parser.parse_args(argv)
+    if arguments.transfer:
+        parser.set_defaults(**transfer.DEFAULTS)
+        arguments = parser.parse_args(argv)
+    if misuse := transfer.misuse(arguments):
+        parser.error(misuse)
     if bool(arguments.files) == arguments.demo:
         parser.error("name at least one file, or else give --demo")
     if arguments.list and (arguments.output or arguments.plot or arguments.checkpoint):
@@ -62,6 +68,7 @@ def _with_flags(message: str, arguments: argparse.Namespace) -> str:
         return written if value in (None, "True") else f"{written} {value}"
 
     message = message.replace("pass from_intervals(values) instead", "add --intervals")
+    message = message.replace("Pass the trials as epochs=", "Give --trials")
     message = re.sub(r"gaps=detect_artifacts(\(\w*\))?", "--drop-artifacts", message)
     message = re.sub(r"pass elephant\.trials\.TrialsFromBlock\S+\)", "add --pool-segments", message)
     message = re.sub(r'\b([a-z_]+)(?:=("[^"]*"|\w[\w.]*\w|\w)?|(?= must ))', flag, message)

@@ -6,6 +6,7 @@ from typing import NoReturn
 
 from .._version import __version__
 from .given import add_given_flags
+from .transfer import add_transfer_flags
 
 _EXAMPLES = """examples:
   elephant-mur --demo
@@ -13,6 +14,7 @@ _EXAMPLES = """examples:
   elephant-mur session.nwb --select quality=good --trials trials --output results.csv
   elephant-mur kilosort_folder --sampling-rate 30000 --method ksg
   elephant-mur rr.txt --intervals --units ms --plot rr.png
+  elephant-mur session.nwb --select good --transfer --output links.csv --plot links.png
 
 An interrupted run keeps its finished units: run the same command again."""
 
@@ -78,7 +80,8 @@ def make_parser() -> argparse.ArgumentParser:
     add("--drop-artifacts", action="store_true", help="make gaps of ectopic and missed beats")
 
     add = parser.add_argument_group("estimator").add_argument
-    add("--method", choices=["kl", "ksg"], default="kl", help="as published, or accurate (kl)")
+    methods = "kl", "ksg", "ranks"
+    add("--method", choices=methods, default="kl", help="as published, or accurate (kl)")
     add("--history-length", type=_number_or_word, default=3, metavar="L", help="or auto (3)")
     add(
         "--neighbors",
@@ -108,6 +111,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--jobs", dest="n_jobs", type=int, metavar="N", help="threads (all cores)")
 
     add_given_flags(parser)
+    add_transfer_flags(parser)
 
     add = parser.add_argument_group("reading").add_argument
     add(

@@ -3,12 +3,16 @@
 from argparse import Namespace
 
 from .._population import population_mur
+from .._result.family import Family
 from .analysing import analysis_options, resumable
 from .listing import listing
-from .output import check_outputs, save, show
+from .output import check_outputs, plot, save, show
 from .periods import drop_artifacts, shared_periods
 from .reading import read_units
 from .selecting import selected
+from .transfer import memory_beside, transfer_of
+
+_PAIRS_SHOWN = 40  # Or all the significant ones, if there are more.
 
 
 def run(arguments: Namespace) -> None:
@@ -25,9 +29,19 @@ def run(arguments: Namespace) -> None:
     if arguments.list:
         show(listing(units, periods["epochs"]) + left_out)
         return
+    options |= periods
+    results: Family
     with resumable(arguments) as checkpoint:
-        population = population_mur(units, checkpoint=checkpoint, **periods, **options)
-        save(population, arguments)
-    show(population._text(max_rows=len(population)) + left_out)
-    if all(result.reason for result in population):
-        raise ValueError("No unit could be analysed.")
+        if arguments.transfer:
+            results = transfer = transfer_of(units, arguments, checkpoint, **options)
+            n_rows = max(_PAIRS_SHOWN, transfer.significant.sum())
+        else:
+            results = population_mur(units, checkpoint=checkpoint, **options)
+            n_rows = len(units)
+        save(results, arguments)
+        if arguments.plot:
+            memory = memory_beside(transfer, units, **options) if arguments.transfer else None
+            plot(results, memory, arguments)
+    show(results._text(n_rows) + left_out)
+    if all(result.reason for result in results._results):
+        raise ValueError(f"No {'pair' if arguments.transfer else 'unit'} could be analysed.")

@@ -3,10 +3,12 @@
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 from .. import plotting
 from .._base.extras import require
 from .._base.safe_write import check_target, replacing
+from .._result.family import Family
 from .._result.files import check_suffix, save_results
 from .._result.population import PopulationResult
 
@@ -28,12 +30,10 @@ def check_outputs(arguments: Namespace) -> None:
         check_target(path, arguments.overwrite)
 
 
-def save(population: PopulationResult, arguments: Namespace) -> None:
-    """Write the files that were asked for."""
+def save(results: Family, arguments: Namespace) -> None:
+    """Write the file of results, if one was asked for."""
     if arguments.output:
-        save_results(population, arguments.output, overwrite=arguments.overwrite)
-    if arguments.plot:
-        _plot(population, arguments.plot, arguments.overwrite)
+        save_results(results, arguments.output, overwrite=arguments.overwrite)
 
 
 def show(text: str) -> None:
@@ -42,11 +42,15 @@ def show(text: str) -> None:
     print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
 
 
-def _plot(population: PopulationResult, path: Path, overwrite: bool) -> None:
-    figure = require("matplotlib.figure", "plot").Figure(figsize=(7, 4), layout="constrained")
-    if len(population) == 1 and not population[0].reason:
-        plotting.plot_surrogates(population[0], axes=figure.subplots())
+def plot(results: Any, memory: PopulationResult | None, arguments: Namespace) -> None:
+    """Draw units, or else pairs with each unit's ``memory`` beside them."""
+    size = (7, 4) if memory is None else (7.5, 6.2)
+    figure = require("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")
+    if memory is not None:
+        plotting.plot_transfer(results, memory, axes=figure.subplots())
+    elif len(results) == 1 and not results[0].reason:
+        plotting.plot_surrogates(results[0], axes=figure.subplots())
     else:
-        plotting.plot_population(population, axes=figure.subplots())
-    with replacing(path, overwrite) as draft:
+        plotting.plot_population(results, axes=figure.subplots())
+    with replacing(arguments.plot, arguments.overwrite) as draft:
         figure.savefig(draft, dpi=150)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import neo
+import numpy as np
 import quantities as pq
 
 from .. import generation
@@ -19,7 +20,7 @@ _READING = "units intervals variable layout time_column unit_column header decim
 def read_units(arguments: Namespace) -> list[Unit]:
     """Return the units of all files, in order. Each has its file in the label ``file_origin``."""
     if arguments.demo:
-        return units_in(_demo_trains())
+        return units_in(_demo_pairs() if arguments.transfer else _demo_trains())
     files = _read_files(arguments.files, _options(arguments))
     if not any(files):
         raise ValueError("The files hold no spike trains.")
@@ -80,3 +81,11 @@ def _demo_trains() -> dict[str, neo.SpikeTrain]:
         "heartbeats": generation.HeartbeatProcess(rng=3),
     }
     return {name: process.generate_spiketrain() for name, process in processes.items()}
+
+
+def _demo_pairs() -> dict[str, neo.SpikeTrain]:
+    rng = np.random.default_rng(0)
+    leader, follower, bystander = rng.uniform(0, 100, (3, 1000))
+    follower[:300] = leader[:300] + rng.uniform(0.002, 0.006, 300)
+    times = {"leader": leader, "follower": follower, "bystander": bystander}
+    return {name: neo.SpikeTrain(np.sort(t), units="s", t_stop=101) for name, t in times.items()}

@@ -10,7 +10,8 @@ from .epochs import rounding_error
 from .pair import Pair, Side
 
 _SORTING_WINDOW = 2.5e-4  # Seconds: too short for a synapse, and about a sorter's error.
-_FLANKS = 10  # How many times wider than a window the lags are that it is compared with.
+_COARSEST_CLOCK = 0.01  # Seconds. A coarser grid in one train alone is rather a stimulus's.
+_FLANK = 5  # The width, in windows, of the lags on either side that a window is compared with.
 _UNLIKELY = 1e-6  # A population has thousands of pairs, and none should be warned of by chance.
 _PARTS_OF_TRIAL = 8
 
@@ -77,29 +78,28 @@ def are_the_same(source: Side, target: Side) -> bool:
 
 def _coincidences(pair: Pair, source: Floats, target: Floats) -> list[str]:
     """Compare the spikes that coincide, on one tick or nearly, with those at slightly more lag."""
-
-    def within(lag: float) -> int:
-        last, first = source.searchsorted(target + lag, "right"), source.searchsorted(target - lag)
-        return int((last - first).sum())
-
-    step = max(pair.source.train.resolution, pair.target.train.resolution)
+    finer, coarser = sorted([pair.source.train.resolution, pair.target.train.resolution])
+    step = coarser if coarser <= _COARSEST_CLOCK else finer
     tick = step or 4 * rounding_error(pair.limits, pair.edges)
     for n_ticks in dict.fromkeys([0.0, _SORTING_WINDOW // tick]):
         lag = (n_ticks + 0.5) * tick
-        n_near, n_all, share = within(lag), within(lag * (1 + _FLANKS)), 1 / (1 + _FLANKS)
-        expected = (n_all - n_near) / _FLANKS
-        counted = f"{n_near:,} spikes of the two trains coincide"
-        counted += f" to within {lag * 1e3:.2g} ms" if step or n_ticks else ""
-        counted += f", where {expected:,.0f} would be expected."
-        if n_near > 2 * expected and bdtrc(n_near - 1, n_all, share) < _UNLIKELY:
+        bounds = lag * np.array([-1 - 2 * _FLANK, -1, 1, 1 + 2 * _FLANK])
+        before, n_near, after = np.diff([source.searchsorted(target + b).sum() for b in bounds])
+        coincide = f"{n_near:,} spikes of the two trains coincide"
+        coincide += f" to within {lag * 1e3:.2g} ms" if step or n_ticks else ""
+        usual, n_all = (before + after) / (2 * _FLANK), before + n_near + after
+        if n_near > 2 * usual and bdtrc(n_near - 1, n_all, 1 / (1 + 2 * _FLANK)) < _UNLIKELY:
             return [
-                f"{counted} Shared spikes look like strong coupling, and their order is chance. "
-                "If a sorter or an artefact put them in both units, remove them from one."
+                f"{coincide}, where {usual:,.0f} would be expected. Shared spikes look like strong "
+                "coupling, and their order is chance. If a sorter or an artefact put them in both "
+                "units, remove them from one."
             ]
-        if n_near < expected / 3 and bdtr(n_near, n_all, share) < _UNLIKELY:
+        fewer = min(before, after)  # A synapse may fill the other flank.
+        usual, n_all = fewer / _FLANK, n_near + fewer
+        if n_near < usual / 3 and bdtr(n_near, n_all, 1 / (1 + _FLANK)) < _UNLIKELY:
             return [
-                f"Only {counted} Sorters lose spikes that overlap on one electrode, which looks "
-                "like inhibition in both directions."
+                f"Only {coincide}, where {usual:,.0f} would be expected. Sorters lose "
+                "spikes that overlap on one electrode, which looks like inhibition both ways."
             ]
     return []
 
