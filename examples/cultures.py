@@ -1,5 +1,7 @@
 """Memory in cortical cultures at three ages: in spikes, in burst centres, and across the array.
 
+It also tells how much of the rise with age remains given the rate of the other electrodes.
+
 The data folder holds HDF5 files named like C57_CTX_G2CEPHYS1_TC11_DIV07_A.h5, for days 07, 14 and
 25. They are in inst/extdata of github.com/sje30/g2chvcdata (Charlesworth, Cotterill, Morton, Grant
 and Eglen 2015, Neural Development 10:1).
@@ -11,6 +13,7 @@ and for the maps a channel_map.csv with the columns hw_channel, col and row.
 
 import re
 import sys
+import warnings
 from collections import defaultdict
 
 import h5py
@@ -60,6 +63,33 @@ def describe(spikes, bursts):
     }
 
 
+def beyond_network(trains, spikes, day):
+    """Return the memory without and with the others' rate, on electrodes that have both."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*units had warnings")  # That some have few spikes.
+        given = em.population_mur(
+            trains, method=options.method, epochs=epochs, given="population", n_surrogates=19, rng=0
+        )
+    columns = {"day": day}
+    for prefix, each in ("", spikes), ("given_", given):
+        columns[f"{prefix}per_spike"] = each.cmur_per_spike
+        columns[f"{prefix}cmur"] = each.cmur.magnitude
+        columns[f"{prefix}active"] = 100 * (each.pvalue <= 0.05)
+    return pd.DataFrame(columns).dropna()
+
+
+def rise_with_age(electrodes):
+    """Pool the electrodes of each day, and compare the last day with the first."""
+    by_day = electrodes.groupby("day")
+    table = by_day.median()
+    table[["active", "given_active"]] = by_day[["active", "given_active"]].mean()
+    rise = table.diff(len(table) - 1).sum()
+    for name in ("per_spike", "cmur") if len(table) > 1 else ():
+        share = rise[f"given_{name}"] / rise[name]
+        print(f"Given the network's rate, {share:.0%} of the rise in the median {name} remains.")
+    return table.assign(electrodes=by_day.size()).reset_index()
+
+
 def draw_maps(name, stages, places):
     figure, axes = plt.subplots(
         1, len(stages), figsize=(4 * len(stages), 4.2), layout="constrained"
@@ -80,7 +110,7 @@ if not cultures:
     sys.exit(f"{options.data} holds no culture that was recorded on several days. See --help.")
 epochs = [0, 100] * pq.s if options.quick else None
 n_columns = min(len(cultures), 3)
-n_rows, rows = -(-len(cultures) // n_columns), []
+n_rows, rows, electrodes = -(-len(cultures) // n_columns), [], []
 boxes = plt.figure(figsize=(2 + 3 * n_columns, 1.5 + 3 * n_rows), layout="constrained")
 for index, (name, days) in enumerate(cultures):
     stages, places = {}, {}
@@ -89,6 +119,7 @@ for index, (name, days) in enumerate(cultures):
         spikes = stages[f"day {day}"] = analyse(trains, options, epochs=epochs)
         bursts = analyse([em.burst_centers(train) for train in trains], options, epochs=epochs)
         rows.append({"culture": name, "day": day} | describe(spikes, bursts))
+        electrodes.append(beyond_network(trains, spikes, day))
     print(f"\n{name}\n{em.compare_conditions(stages)}")
     panel = boxes.add_subplot(n_rows, n_columns, index + 1)
     em.plotting.plot_conditions(stages, axes=panel, fdr=False)
@@ -96,3 +127,4 @@ for index, (name, days) in enumerate(cultures):
     if all(each is not None for each in places.values()):
         save(options, f"map_{name}", draw_maps(name, stages, places))
 save(options, options.data.resolve().name, boxes, pd.DataFrame(rows))
+save(options, f"{options.data.resolve().name}_given", table=rise_with_age(pd.concat(electrodes)))

@@ -21,8 +21,6 @@ def add_given_flags(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--by-label",
-        nargs="?",
-        const=True,
         metavar="COLUMN",
         help="a response in trial time for each value in this column of the trials",
     )
@@ -45,6 +43,8 @@ def given_options(
             "--given-time-column and --given-time-units are for --given FILE:COLUMN, with a text "
             "file. Leave them out."
         )
+    if arguments.by_label and not arguments.trials:
+        raise ValueError("--by-label names a column of the trials. Add --trials, or leave it out.")
     if len(arguments.files) > 1 and set(wanted) - {"trial_time"}:
         warnings.warn(
             "--given takes all files for one recording, on one clock. If they are separate "
@@ -67,13 +67,13 @@ def given_options(
 
 
 def _source(text: str, files: list[Path]) -> tuple[Path, list[str]]:
-    """Return the file that ``--given`` speaks of, and the names in it. Both may hold colons."""
+    """Return the file that ``--given`` speaks of, and the names in it. A path may hold colons."""
     for place in (i for i, letter in enumerate(text) if letter == ":"):
         if (path := Path(text[:place]).expanduser()).is_file():
             return path, [name.strip() for name in text[place + 1 :].split(",")]
     if Path(text).is_file():
         raise ValueError(f"--given needs to know what to read in {text}, as in {text}:speed.")
-    if ":" in text and not any(map(_is_nwb, files)):
+    if ":" in text:  # NWB allows none in a name.
         raise ValueError(f"--given names the file {text.rpartition(':')[0]}, which does not exist.")
     if len(files) != 1 or not _is_nwb(files[0]):
         raise ValueError(
@@ -84,7 +84,9 @@ def _source(text: str, files: list[Path]) -> tuple[Path, list[str]]:
 
 
 def _is_nwb(path: Path) -> bool:
-    return path.suffix.lower() == ".nwb"
+    from .._readers.formats import is_nwb
+
+    return is_nwb(path)
 
 
 def _read(path: Path, names: list[str], of_text: dict[str, Any]) -> list[Any]:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import neo
@@ -12,7 +11,9 @@ import quantities as pq
 
 from .._base.checks import one_of
 from .._base.extras import require
+from .formats import is_nwb
 from .nwb import opened
+from .read import existing, naming
 from .text.names import UNIT_OF_WORD, role_of, unit_in, words_in
 from .text.read import read_columns
 
@@ -58,14 +59,10 @@ def read_signals(
     list of neo.AnalogSignal or neo.IrregularlySampledSignal
         One for each name.
     """
-    if not isinstance(path, str | PathLike):
-        raise TypeError(f"path must be the name of a file, not {type(path).__name__}.")
-    path = Path(path).expanduser()
+    path = existing(path)
     names = [str(name) for name in ([names] if isinstance(names, str | int) else names)]
-    if not path.is_file():
-        raise FileNotFoundError(f"{path} does not exist, or is not a file.")
-    try:
-        if path.suffix.lower() != ".nwb":
+    with naming(path):
+        if not is_nwb(path):
             columns = read_columns(path, decimal=decimal, encoding=encoding)
             times = _times(columns, time_column, time_units)
             signals = [_from_column(times, *_numbers(columns, name)) for name in names]
@@ -74,8 +71,6 @@ def read_signals(
         else:
             with opened(path) as (_, nwbfile):
                 signals = [_from_series(nwbfile, name) for name in names]
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from error
     for signal in signals:
         signal.file_origin = str(path)
     return signals

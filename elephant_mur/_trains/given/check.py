@@ -96,8 +96,7 @@ def check_given(given: Any, given_kwargs: Any, epochs: Any) -> Given | None:
         kind, needed = _OPTIONS[name]
         if not any(isinstance(each, kind) for each in covariates):
             raise ValueError(
-                f"The option {name} in given_kwargs is for {needed}, which given does not hold. "
-                "Leave it out."
+                f"The option {name}= is for {needed}, which given= does not hold. Leave it out."
             )
     if (n_channels := sum(each.n_channels for each in covariates)) > _MAX_CHANNELS:
         raise ValueError(

@@ -92,7 +92,7 @@ class Signal(Covariate):
         if self.may_be_steps:
             notes.append(
                 f"The samples of {self.name} are unevenly spaced, and were joined by lines. If "
-                'each value holds until the next, pass given_kwargs={"interpolation": "previous"}; '
+                'each value holds until the next, use the option interpolation="previous"; '
                 'if not, "linear".'
             )
         if have_own_clocks(train):
