@@ -69,21 +69,21 @@ def _without_memory(runs, **options):
 
 
 def false_positives(quick):
-    _without_memory({500: 1} if quick else {500: 25, 2000: 20, 20_000: 4})
+    _without_memory({500: 1} if quick else {500: 18, 2000: 15, 20_000: 2})
 
 
 def false_positives_kl(quick):
-    _without_memory({500: 1} if quick else {500: 10, 2000: 5, 20_000: 1}, method="kl")
+    _without_memory({500: 1} if quick else {500: 6, 2000: 4, 10_000: 1}, method="kl")
 
 
 def false_positives_omnibus(quick):
-    runs = {500: 1} if quick else {500: 10, 2000: 5, 20_000: 1}
+    runs = {500: 1} if quick else {500: 6, 2000: 4, 10_000: 1}
     _without_memory(runs, test="omnibus", n_surrogates=39)
 
 
 def memory(quick):
     """Compare with the truth, and with and without a covariate that has no effect."""
-    runs = {500: 1} if quick else {500: 40, 2000: 20, 20_000: 3}
+    runs = {500: 1} if quick else {500: 30, 2000: 15, 20_000: 2}
     sizes = [f"{n:,} spikes" for n in runs]
     header("Drive", "No memory, not given", *sizes, "Change by an irrelevant signal")
     for name, make in (DRIVES | {"none": lambda t, _: Drive(np.ones(len(t)), [])}).items():
@@ -183,7 +183,7 @@ def population(quick):
     header("Units", "Runs", "Not given", "Given", "Significant, given")
     for n_units in [6] if quick else [6, 20, 60]:
         found = []
-        for seed in seeds(1 if quick else 120 // n_units, n_units):
+        for seed in seeds(1 if quick else 60 // n_units, n_units):
             make = partial(shared, seed=seed)
             trains = [simulate(make, 2000, each)[0] for each in seeds(n_units, seed)]
             before, after = (

@@ -123,7 +123,7 @@ def _curves(axes: Any, response: Response, index: int) -> Any:
     middles = (edges[1:] + edges[:-1]) / 2
     for row, (name, color, (line, marker)) in enumerate(zip(names, cycle(_COLORS), cycle(_STYLES))):
         dots = {"color": color if name else GREY, "markersize": 3, "alpha": 0.6}
-        axes.plot(middles, observed[row], marker, label=None if row else "observed", **dots)
+        axes.plot(middles, observed[row], marker, label=None if name else "observed", **dots)
         label = f"fitted, {literal(name)}" if name else "fitted"
         axes.plot(middles, fitted[row], line, color=color, label=label)
     axes.set(xlabel=literal(channel.name), ylabel="Rate (Hz)", ylim=(0, None))

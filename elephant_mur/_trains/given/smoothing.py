@@ -42,8 +42,8 @@ def finest_agreed(counts: Floats, modes: Sequence[str], strictness: float) -> in
             for axis in axes:
                 along = coarser.swapaxes(axis, -1)
                 coarser = (along[..., ::2] + along[..., 1::2]).swapaxes(axis, -1)
-            seen, expected = coarser.sum(axis=1)
-            ratio = seen / (expected + 1e-9)
+            # Each block's own, as one ratio for all would make their patterns cancel.
+            ratio = coarser[0] / (coarser[1] + 1e-9)
             for axis in axes:
                 ratio = ratio.repeat(2, axis)
         excess = counts[0] - counts[1] * ratio
