@@ -141,7 +141,7 @@ def _extent(spiketrain: pq.Quantity, times: Floats) -> tuple[float, float]:
 
 def _float_spacings(spiketrain: pq.Quantity, times: Floats, unit: float) -> Floats:
     stored, dtype = spiketrain.magnitude, spiketrain.dtype
-    if dtype == np.float64 and (stored % 1).any() and np.abs(stored).max() < 1e30:
+    if dtype == np.float64 and (stored != np.rint(stored)).any() and np.abs(stored).max() < 1e30:
         dtype = np.dtype(np.float32)  # They may have passed through it.
     if dtype.kind != "f" or dtype.itemsize > 4 or (stored.astype(dtype) != stored).any():
         return np.zeros(len(times))
