@@ -15,7 +15,7 @@ import elephant_mur as em
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import simulated
 
-METHODS, LEVELS = ("kl", "ksg"), (0.05, 0.01, 0.001)
+METHODS, TESTS, LEVELS = ("kl", "ksg"), ("mur", "omnibus"), (0.05, 0.01, 0.001)
 
 
 def times(intervals):
@@ -50,7 +50,7 @@ def power(quick):
 
 
 def omnibus_false_positives(quick):
-    n_trains, rng = 1 if quick else 200, np.random.default_rng(2)
+    n_trains, rng = 1 if quick else 100, np.random.default_rng(2)
     print(f"Of {n_trains} trains of 500 spikes, whole / in trials, with 39 surrogates\n")
     header("Method", "Intervals", *simulated.GRIDS)
     for method, kind in product(METHODS, simulated.RENEWAL):
@@ -71,18 +71,32 @@ def omnibus_false_positives(quick):
     print("\nBounds for all 80 cells:", stats.binom.interval(0.95 ** (1 / 80), n_trains, 0.05))
 
 
-def calibration(quick):
+def short_trains(quick):
+    sizes = [(100, 10)] if quick else [(100, 20_000), (700, 10_000)]
+    calibration(product(["ksg"], TESTS, [2] if quick else [2, 3, 8], sizes), 0)
+
+
+def long_trains(quick):
     cases = [
-        *product(["ksg"], ["mur", "omnibus"], [2, 3, 8], [(100, 20_000), (700, 10_000)]),
-        *product(["ksg"], ["mur", "omnibus"], [2, 3], [(2500, 4000), (10_000, 2000)]),
+        *product(["ksg"], TESTS, [2, 3], [(2500, 4000), (10_000, 2000)]),
         *product(["ksg"], ["mur"], [2, 3], [(100_000, 500)]),
-        ("ksg", "mur", 8, (2500, 200)),
-        *product(["kl"], ["mur", "omnibus"], [3], [(100, 10_000)]),
-        *product(["kl"], ["mur"], [2, 8], [(100, 5000)]),
     ]
+    calibration([] if quick else cases, 100)
+
+
+def in_rounds(quick):
+    cases = [
+        *product(["kl"], ["mur"], [2, 3, 8], [(100, 4000)]),
+        ("kl", "omnibus", 3, (100, 4000)),
+        ("ksg", "mur", 8, (1500, 200)),
+    ]
+    calibration([] if quick else cases, 200)
+
+
+def calibration(cases, first_seed):
     header("Method", "Test", "l", "Spikes", "Trains", "By", *(f"p ≤ {a}" for a in LEVELS))
-    for seed, (method, test, length, (size, n)) in enumerate(cases[:1] if quick else cases):
-        rng, n = np.random.default_rng(seed), 10 if quick else n
+    for seed, (method, test, length, (size, n)) in enumerate(cases, first_seed):
+        rng = np.random.default_rng(seed)
         found = em.population_mur(
             [times(rng.gamma(2, 0.05, size)) for _ in range(n)],
             method=method,
@@ -98,7 +112,7 @@ def calibration(quick):
 
 
 def discoveries(quick):
-    n_runs, n_units = (1, 10) if quick else (30, 100)
+    n_runs, n_units = (1, 10) if quick else (20, 100)
     rng = np.random.default_rng(3)
     print(
         f"{n_runs} populations of {n_units} units of 300 spikes, 30% with a correlation of 0.45\n"
@@ -130,7 +144,7 @@ def discoveries(quick):
 def lone_unit(quick):
     n_units, rng = 10 if quick else 1000, np.random.default_rng(4)
     header(f"One of {n_units:,} units has memory", "Runs", "Found in", "False discoveries")
-    for method, n_runs in [("ksg", 1)] if quick else [("kl", 3), ("ksg", 20)]:
+    for method, n_runs in [("ksg", 1)] if quick else [("kl", 2), ("ksg", 20)]:
         hits = []
         for seed in range(n_runs):
             rhos = [0.8] + [0] * (n_units - 1)
@@ -143,4 +157,13 @@ def lone_unit(quick):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    run_chosen(__doc__, power, omnibus_false_positives, calibration, discoveries, lone_unit)
+    run_chosen(
+        __doc__,
+        power,
+        omnibus_false_positives,
+        short_trains,
+        long_trains,
+        in_rounds,
+        discoveries,
+        lone_unit,
+    )

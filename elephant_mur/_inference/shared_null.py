@@ -23,6 +23,7 @@ _BATCHES = {64: 128, 256: 256, 1024: 512, 4096: 1024}
 _POINTS_PER_BATCH = 16_384
 _FIRST_LOOK = 8  # One batch in so many settles a p-value that is plainly high, or off the scale.
 _N_IN_TAIL = 60  # The highest values, to which an exponential tail is fitted.
+_LAST_GROWTH = 0.07  # Set on memoryless trains of 16,384 and 100,000 intervals, at l = 2 and 3.
 _LOWEST = 1e-6
 _LEVELS = np.r_[expit(np.linspace(9, -np.log(1 / _LOWEST - 1), 400))[:-1], _LOWEST]
 _N_SHOWN = 100  # Quantiles that a result keeps.
@@ -54,6 +55,8 @@ def judge_by_shared_null(
     for share in _FIRST_LOOK, 1:
         tables = (weight * each.quantiles(share, n_threads) for each, weight in weights.items())
         estimates, scores = sum(tables, np.zeros(1))
+        estimates = _widened(estimates, size)
+        scores = scores if len(row) > 1 else estimates
         score = _scores(scaled[None], estimates)[0]
         pvalue = float(np.interp(score, scores, _LEVELS, left=1.0))
         if pvalue > max(0.25, 2 * alpha) or score > 1.5 * scores[-1]:
@@ -112,6 +115,12 @@ def _weights(size: int) -> dict[int, float]:
     sizes = np.array(list(_BATCHES))
     weights = (np.interp(-(size**-0.5), -(sizes**-0.5), each) for each in np.eye(len(sizes)))
     return {each: w for each, w in zip(_BATCHES, weights, strict=True) if w > 1e-9}
+
+
+def _widened(quantiles: Floats, size: int) -> Floats:
+    """Allow for the spread's last growth, above the largest size that is simulated."""
+    way = max(0.0, 1 - (max(_BATCHES) / size) ** 0.5)
+    return quantiles + _LAST_GROWTH * way * (quantiles - _at(0.5, quantiles))
 
 
 def _exceeded(values: Floats) -> Floats:
