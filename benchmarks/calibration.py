@@ -125,16 +125,24 @@ def false_discoveries(quick):
 
 
 def alternation(quick):
-    header("Alternating intervals (ln 2 = 0.693)", *METHODS)
-    for n in [300] if quick else [300, 1000, 10_000]:
-        train = em.from_intervals(np.resize([100, 300], n) * pq.ms)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            results = (em.corrected_mur(train, method=method, rng=0) for method in METHODS)
-            row(f"{n:,}", *(f"{result.cmur_per_spike:.3f}" for result in results))
+    n_seeds, sizes = (2, [100]) if quick else (20, [300, 1000, 10_000])
+    print(f"Nats per spike (ln 2 = 0.693): the median and range over {n_seeds} seeds\n")
+    header("Intervals (ms)", "Jitter", "Number", "kl", "Warned", "ksg")
+    pairs = [(100, 300), (100, 120), (10, 200)]
+    for (pair, jitter), n in product([*product(pairs, [0]), *product(pairs[::2], [0.05])], sizes):
+        noise = np.random.default_rng(7).lognormal(0, jitter, (n_seeds, n))
+        trains = [em.from_intervals(np.resize(pair, n) * each * pq.ms) for each in noise]
+        kl, ksg = (analyse(trains, method=m, n_surrogates=100 if n < 5000 else 20) for m in METHODS)
+        spans = [
+            "{:.2f} ({:.2f} to {:.2f})".format(*np.quantile(values, [0.5, 0, 1]))
+            for values in ([result.cmur_per_spike for result in each] for each in (kl, ksg))
+        ]
+        warned = sum('method="ksg"' in result.annotations["warnings"] for result in kl)
+        row("{} and {}".format(*pair), f"{jitter:.0%}", f"{n:,}", spans[0], warned, spans[1])
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore")  # Results keep them.
     run_chosen(
         __doc__, false_positives, power, history, drift, switch, false_discoveries, alternation
     )
