@@ -8,7 +8,9 @@ import tempfile
 import time
 from functools import partial
 from itertools import pairwise, product
+from timeit import Timer
 
+import numpy as np
 from common import best_times, header, row, run_chosen
 from speed import PROCESSES
 
@@ -36,11 +38,12 @@ print(time.perf_counter() - start, open("/proc/self/status").read().split("VmHWM
 
 def long_trains(quick):
     sizes = [100, 1000] if quick else [10_000, 100_000, 1_000_000]
-    header("One estimate", "Method", *(f"{n:,} spikes (ms)" for n in sizes), "Steps")
+    header("One estimate", "Method", *(f"{n:,} spikes (CPU ms)" for n in sizes), "Steps")
     for (name, process), method in product(PROCESSES.items(), ["kl", "ksg"]):
         trains = [process(n_spikes=n, rng=0).generate_spiketrain() for n in sizes]
         estimates = [partial(em.memory_utilization_rate, t, method=method, rng=0) for t in trains]
-        times = best_times(estimates, 1 if quick else 5)
+        timers = [Timer(each, timer=time.process_time) for each in estimates]
+        times = np.min([[t.timeit(1) for t in timers] for _ in range(1 if quick else 5)], axis=0)
         steps = ", ".join(f"{b / a:.1f}" for a, b in pairwise(times))
         row(name, method, *(f"{each * 1e3:,.0f}" for each in times), steps)
 
@@ -48,7 +51,7 @@ def long_trains(quick):
 def memory(quick):
     cases = [(100, 2)] if quick else [(1000, 2), (100_000, 2), (100_000, 100), (1_000_000, 2)]
     header("Peak of the process, two threads", "Surrogates", "kl (MB)", "ksg (MB)")
-    for n_spikes, n_surrogates in cases + ([] if quick else [(1_000_000, 20)]):
+    for n_spikes, n_surrogates in cases:
         setup = f"train = HeartbeatProcess(n_spikes={n_spikes}, rng=0).generate_spiketrain()"
         call = f"em.corrected_mur(train, n_surrogates={n_surrogates}, n_jobs=2, method='{{}}')"
         peaks = (alone(setup, call.format(method))[1] for method in ("kl", "ksg"))

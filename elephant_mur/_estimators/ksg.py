@@ -41,6 +41,18 @@ class Kraskov(Estimator):
     def local_values(self, intervals: Intervals, length: int, rng: np.random.Generator) -> Floats:
         """Return each complete history's share in nats."""
         ranks, newest = ranks_of(np.atleast_2d(intervals.values), rng), intervals.complete(length)
+        shares, left = self._fitted(ranks, newest, length)
+        nonlinear = left > _MUCH_LEFT * math.sqrt(len(newest))
+        doubtful = nonlinear | (shares.mean(axis=1) > _STRONG)
+        if doubtful.any():
+            ranks = ranks[doubtful]
+            points = histories(ranks + rng.random(ranks.shape), newest, length)
+            by_column = [_orders(ranks, newest - lag) for lag in reversed(range(length))]
+            shares[doubtful] = self._refined(shares[doubtful], points, by_column)
+        return shares
+
+    def _fitted(self, ranks: Integers, newest: Integers, length: int) -> tuple[Floats, Floats]:
+        """Return the shares from a fit and a search, and the sum of the search's in each row."""
         scores = normal_scores(ranks.shape[1]).take(ranks)
         points, log_spreads = _whitened(scores, newest, length)
         for row in np.flatnonzero(-log_spreads > _STRONG + _CHANCE_FIT * length / len(newest)):
@@ -53,15 +65,7 @@ class Kraskov(Estimator):
         left = _kraskov(points, self.n_neighbors, orders)
         shares = _log_spacings(histories(scores, newest, 1), _orders(ranks, newest))
         shares += left - _log_spacings(points, orders[length - 1]) - log_spreads
-
-        nonlinear = left.sum(axis=1) > _MUCH_LEFT * math.sqrt(len(newest))
-        doubtful = nonlinear | (shares.mean(axis=1) > _STRONG)
-        if doubtful.any():
-            ranks = ranks[doubtful]
-            points = histories(ranks + rng.random(ranks.shape), newest, length)
-            by_column = [_orders(ranks, newest - lag) for lag in reversed(range(length))]
-            shares[doubtful] = self._refined(shares[doubtful], points, by_column)
-        return shares
+        return shares, left.sum(axis=1)
 
     def _refined(self, shares: Floats, points: Floats, by_column: list[Integers]) -> Floats:
         """Search again with half the neighbours: in the whole past, and in each interval of it.
