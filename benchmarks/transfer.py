@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import quantities as pq
-from common import header, row, run_chosen
+from common import data_folder, header, row, run_chosen
 from elephant.conversion import BinnedSpikeTrain
 from elephant.functional_connectivity import total_spiking_probability_edges
 from scipy.spatial import cKDTree
@@ -120,6 +120,17 @@ def false_positives(quick):
         row(name, *(share_significant(each, n_pairs, i, j, **options) for j, each in makers))
 
 
+def different_people(quick):
+    """Real heartbeats that cannot be coupled, with their memory, drifts and shared clock rate."""
+    if not (folder := data_folder()):
+        return print("Skipped: ELEPHANT_MUR_DATA is not set.")
+    paths = sorted(folder.glob("gudb/*/sitting/annotation_cs.tsv"))[: 2 if quick else None]
+    people = [np.loadtxt(path) / 250 * pq.s for path in paths]
+    pvalues = em.population_ter(people, n_surrogates=19, rng=0, n_jobs=1).to_dataframe().pvalue
+    header("People", "Pairs", "Significant")
+    row(len(people), pvalues.notna().sum(), f"{np.mean(pvalues <= 0.05):.1%}")
+
+
 def common_drive(quick):
     n_pairs = 1 if quick else 400
     dither = {"surrogate": "dither_spikes", "surrogate_kwargs": {"dt": 20 * pq.ms}}
@@ -177,7 +188,7 @@ def finding_links(quick):
     header("Shared drift", "Method", "All links", "Excitatory", "Inhibitory")
     for drift in [0.0] if quick else [0.0, 0.5]:
         areas = {name: [] for name in methods}
-        for seed in range(1 if quick else 5):
+        for seed in range(1 if quick else 3):
             size = (5, 10, 0.5) if quick else (20, 200, 0.1)
             trains, weights = coupled.network(np.random.default_rng(seed), *size, drift)
             absent = (weights == 0) & ~np.eye(len(trains), dtype=bool)
@@ -249,5 +260,5 @@ def all_pairs(quick):
 
 
 if __name__ == "__main__":
-    parts = accuracy, false_positives, common_drive, finding_links, against_scipy, all_pairs
-    run_chosen(__doc__, *parts)
+    level = false_positives, different_people, common_drive
+    run_chosen(__doc__, accuracy, *level, finding_links, against_scipy, all_pairs)
