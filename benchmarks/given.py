@@ -39,6 +39,10 @@ def analyse(train, drive, seed, **options):
     return em.corrected_mur(train, rng=seed, **options)
 
 
+def drives(quick):
+    return dict(list(DRIVES.items())[-1:]) if quick else DRIVES
+
+
 def seeds(n, *cell):
     """Return seeds that no other cell of any table shares."""
     key = list(" ".join(map(str, cell)).encode())
@@ -49,10 +53,10 @@ def mean_and_error(values):
     return f"{np.mean(values):.3f} ± {np.std(values) / np.sqrt(max(len(values) - 1, 1)):.3f}"
 
 
-def _without_memory(runs, **options):
+def _without_memory(quick, runs, **options):
     """Print the share found significant and the mean cMUR, by drive, by neuron and by size."""
-    found = []
-    for (name, make), (kind, neuron), n_spikes in product(DRIVES.items(), MEMORYLESS.items(), runs):
+    found, chosen, runs = [], drives(quick), {500: 1} if quick else runs
+    for (name, make), (kind, neuron), n_spikes in product(chosen.items(), MEMORYLESS.items(), runs):
         for seed in seeds(runs[n_spikes], name, kind, n_spikes, options):
             result = analyse(*simulate(make, n_spikes, seed, **neuron), seed, **options)
             keys = name, kind, f"{n_spikes:,} spikes", "all"
@@ -60,7 +64,7 @@ def _without_memory(runs, **options):
             found.append((keys, result.significant, result.cmur_per_spike, warned))
     columns = "Runs", "Significant", "Mean cMUR"
     header("Trains", *columns, "Runs with no warning", *columns[1:])
-    for key in [*DRIVES, *MEMORYLESS, *(f"{n:,} spikes" for n in runs), "all"]:
+    for key in [*chosen, *MEMORYLESS, *(f"{n:,} spikes" for n in runs), "all"]:
         every, cells = np.array([each[1:] for each in found if key in each[0]]), []
         for verdicts, values, _ in every.T, every[every[:, 2] == 0].T:
             means = [f"{verdicts.mean():.1%}", f"{values.mean():.3f}"] if len(values) else ["", ""]
@@ -69,16 +73,16 @@ def _without_memory(runs, **options):
 
 
 def false_positives(quick):
-    _without_memory({500: 1} if quick else {500: 18, 2000: 15, 20_000: 2})
+    _without_memory(quick, {500: 18, 2000: 15, 20_000: 2})
 
 
 def false_positives_kl(quick):
-    _without_memory({500: 1} if quick else {500: 6, 2000: 4, 10_000: 1}, method="kl")
+    _without_memory(quick, {500: 6, 2000: 4, 10_000: 1}, method="kl")
 
 
 def false_positives_omnibus(quick):
-    runs = {500: 1} if quick else {500: 6, 2000: 4, 10_000: 1}
-    _without_memory(runs, test="omnibus", n_surrogates=39)
+    runs = {500: 6, 2000: 4, 10_000: 1}
+    _without_memory(quick, runs, test="omnibus", n_surrogates=39)
 
 
 def memory(quick):
@@ -86,7 +90,7 @@ def memory(quick):
     runs = {500: 1} if quick else {500: 30, 2000: 15, 20_000: 2}
     sizes = [f"{n:,} spikes" for n in runs]
     header("Drive", "No memory, not given", *sizes, "Change by an irrelevant signal")
-    for name, make in (DRIVES | {"none": lambda t, _: Drive(np.ones(len(t)), [])}).items():
+    for name, make in (drives(quick) | {"none": lambda t, _: Drive(np.ones(len(t)), [])}).items():
         plain = [
             analyse(*simulate(make, 2000, seed), seed, given=None).cmur_per_spike
             for seed in seeds(1 if quick else 5, name)
@@ -209,7 +213,7 @@ def cost(quick):
     """The time that given= adds to one estimate, as a share of a test with 100 surrogates."""
     sizes = [500] if quick else [500, 2000, 20_000]
     header("Drive", *(f"{n:,} spikes" for n in sizes))
-    for name, make in DRIVES.items():
+    for name, make in drives(quick).items():
         cells = []
         for n_spikes in sizes:
             train, drive = simulate(make, n_spikes, 0)
