@@ -22,6 +22,7 @@ def assert_calibrated(results):
 @pytest.mark.parametrize("method", ["kl", "ksg"])
 @pytest.mark.parametrize("in_trials", [False, True])
 @pytest.mark.filterwarnings("ignore:There are too few spikes for method")
+@pytest.mark.filterwarnings("ignore:The trials hold only")
 def test_memoryless_trains(method, in_trials, rng):
     results = []
     for kind in simulated.RENEWAL:
@@ -33,6 +34,7 @@ def test_memoryless_trains(method, in_trials, rng):
     assert_calibrated(results)
 
 
+@pytest.mark.filterwarnings("ignore:This train is as regular as heartbeats")
 def test_trials_pass_for_memory_unless_epochs_are_given(rng):
     train, _ = simulated.memoryless("heartbeat-like", None, True, 500, rng)
     assert em.corrected_mur(train, rng=0, **QUICK).significant
