@@ -10,6 +10,7 @@ import pytest
 
 import elephant_mur as em
 from elephant_mur._inference.options import Criteria, Options
+from elephant_mur._inference.pair_options import PairOptions
 from elephant_mur._trains.selection import Selection
 
 ROOT = Path(em.__file__).parent
@@ -58,18 +59,25 @@ def test_imports_go_one_way(folder, forbidden):
     assert reached_from(folder) & forbidden == set()
 
 
-def test_signatures_show_the_declared_defaults():
+@pytest.mark.parametrize(
+    ("options", "exceptions"),
+    [
+        (Options, {("mur_confidence_interval", "method")}),
+        (PairOptions, {("population_ter", "n_surrogates")}),
+    ],
+)
+def test_signatures_show_the_declared_defaults(options, exceptions):
     declared = {
         name: parameter.default
-        for group in (Options, Selection, Criteria)
+        for group in (options, Selection, Criteria)
         for name, parameter in inspect.signature(group.checked).parameters.items()
     }
     users = [getattr(em, name) for name in em.__all__ if inspect.isfunction(getattr(em, name))]
-    users = [each for each in users if " Options.checked(" in inspect.getsource(each)]
+    users = [each for each in users if f" {options.__name__}.checked(" in inspect.getsource(each)]
     differing = {
         (function.__name__, name)
         for function in users
         for name, parameter in inspect.signature(function).parameters.items()
         if declared.get(name, parameter.default) != parameter.default
     }
-    assert differing == {("mur_confidence_interval", "method")}
+    assert differing == exceptions

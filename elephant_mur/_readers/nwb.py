@@ -1,9 +1,6 @@
 """The Units table of an NWB file. Neo's NWBIO fails on many, and loses the units' ids."""
 
-import warnings
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +8,6 @@ import neo
 import numpy as np
 import quantities as pq
 
-from .._base.extras import require
 from .._base.types import Floats
 from .._trains import epochs as _epochs
 from .assemble import describe, doubt, listed, make_trains
@@ -69,25 +65,6 @@ def read_nwb(path: Path, options: Options) -> list[neo.SpikeTrain]:
             train.annotate(**gaps)
     others = [f"the table {name}" for name in tables if name != where]
     return describe(trains, f"The table {where}: {', '.join(used)}", left_out + others)
-
-
-@contextmanager
-def opened(path: Path) -> Iterator[tuple[Any, Any]]:
-    """Yield an NWB file's reader and its contents, as pynwb builds them. It is only read."""
-    pynwb = require("pynwb", "nwb")
-    path.stat()
-    with ExitStack() as stack:
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # Of old schemas, in parts that we do not use.
-                io = stack.enter_context(pynwb.NWBHDF5IO(str(path), "r", load_namespaces=True))
-                contents = io.read()
-        except Exception as error:
-            detail = str(error)[-200:]
-            raise ValueError(
-                f"It cannot be opened as NWB; it may be cut off, or open elsewhere ({detail})"
-            ) from error
-        yield io, contents
 
 
 def _chosen(tables: dict[str, Any], variable: Any) -> str:

@@ -1,8 +1,11 @@
 """Covariates in files: a TimeSeries of an NWB file, or columns of a text file."""
 
 import re
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import neo
@@ -12,7 +15,6 @@ import quantities as pq
 from .._base.checks import one_of
 from .._base.extras import require
 from .formats import is_nwb
-from .nwb import opened
 from .read import existing, naming
 from .text.names import UNIT_OF_WORD, role_of, unit_in, words_in
 from .text.read import read_columns
@@ -69,7 +71,7 @@ def read_signals(
         elif any(each is not None for each in (time_column, time_units, decimal, encoding)):
             raise ValueError("An NWB file holds its own times. Leave out the options for text.")
         else:
-            with opened(path) as (_, nwbfile):
+            with _built(path) as nwbfile:
                 signals = [_from_series(nwbfile, name) for name in names]
     for signal in signals:
         signal.file_origin = str(path)
@@ -111,6 +113,24 @@ def _from_column(times: pq.Quantity, name: str, values: np.ndarray) -> Any:
     unit = _UNIT_OF_VALUES.get("".join(words_in(name)[-1:]))
     unit = unit if unit in ("rad", "deg") else "dimensionless"
     return neo.IrregularlySampledSignal(times, values, unit, name=name)
+
+
+@contextmanager
+def _built(path: Path) -> Iterator[Any]:
+    """Yield an NWB file's contents, as pynwb builds them. It is only read."""
+    pynwb = require("pynwb", "nwb")
+    with ExitStack() as stack:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # Of old schemas, in parts that we do not use.
+                io = stack.enter_context(pynwb.NWBHDF5IO(str(path), "r", load_namespaces=True))
+                contents = io.read()
+        except Exception as error:
+            detail = str(error)[-200:]
+            raise ValueError(
+                f"It cannot be opened as NWB; it may be cut off, or open elsewhere ({detail})"
+            ) from error
+        yield contents
 
 
 def _from_series(nwbfile: Any, wanted: str) -> Any:

@@ -60,6 +60,7 @@ def _in_folder(folder, monkeypatch):
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:(With n_surrogates=3|2 of 2 units had warnings)")
 def test_given_is_the_librarys(flags, given, given_kwargs, epochs, tmp_path):
     output = tmp_path / "out.json"
     common = ["session.nwb", "--seed", "1", "--method", "ksg", "--surrogates", "3"]
