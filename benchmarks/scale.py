@@ -1,4 +1,4 @@
-"""Time and memory on long trains and large populations, start-up, and Ctrl-C. For Linux."""
+"""Time and memory on long trains, start-up, and Ctrl-C. For Linux."""
 
 import os
 import signal
@@ -58,18 +58,6 @@ def memory(quick):
         row(f"{n_spikes:,} spikes", n_surrogates, *(f"{peak:.0f}" for peak in peaks))
 
 
-def population(quick):
-    header("Units of 5,000 spikes", "Threads", "Time (s)", "Per unit (ms)", "Peak (MB)")
-    for n_units, n_jobs in [(1, 2)] if quick else [(100, 2), (300, 2), (1000, 2), (1000, 1)]:
-        seconds, peak = alone(
-            "process = HistoryDependentExponentialProcess(n_spikes=5000, rng=0)\n"
-            f"trains = process.generate_n_spiketrains({n_units})\n"
-            "em.population_mur(trains[:1], n_surrogates=1)",
-            f"em.population_mur(trains, n_jobs={n_jobs}, rng=0)",
-        )
-        row(f"{n_units:,}", n_jobs, f"{seconds:.1f}", f"{seconds / n_units * 1e3:.0f}", round(peak))
-
-
 def start_up(quick):
     n = 1 if quick else 5
     header("Step", "Time (s)")
@@ -119,4 +107,4 @@ except KeyboardInterrupt: pass
 
 
 if __name__ == "__main__":
-    run_chosen(__doc__, long_trains, memory, population, start_up, interruption)
+    run_chosen(__doc__, long_trains, memory, start_up, interruption)

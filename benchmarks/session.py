@@ -69,9 +69,7 @@ def report(source, methods=("ksg", "kl")):
 def simulated(quick):
     if quick:
         return report((simulated_units, 2, 120), ["ksg"])
-    report((simulated_units, 500, 10_000_000), ["ksg"])
-    print("\nA fifth as many units, of the same sizes\n")
-    report((simulated_units, 100, 2_000_000), ["kl"])
+    report((simulated_units, 500, 10_000_000))
 
 
 def recorded(quick):

@@ -78,8 +78,8 @@ def short_trains(quick):
 
 def long_trains(quick):
     cases = [
-        *product(["ksg"], TESTS, [2, 3], [(2500, 4000), (10_000, 2000)]),
-        *product(["ksg"], ["mur"], [2, 3], [(100_000, 500)]),
+        *product(["ksg"], TESTS, [2, 3], [(2500, 10_000), (10_000, 10_000)]),
+        *product(["ksg"], ["mur"], [2, 3], [(100_000, 2000)]),
     ]
     calibration([] if quick else cases, 100)
 
