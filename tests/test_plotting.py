@@ -43,6 +43,18 @@ def test_surrogates(axes, population):
     assert axes.get_xlabel() == "MUR (nats/s)"
 
 
+@pytest.mark.parametrize(
+    ("options", "label"),
+    [
+        ({"n_surrogates": 19}, "train (p = 0.05)"),
+        ({"n_surrogates": "auto", "test": "omnibus"}, "train (omnibus p ≤ 0.043)"),
+    ],
+)
+def test_surrogates_say_what_the_pvalue_is(axes, trains, options, label):
+    plotting.plot_surrogates(em.corrected_mur(trains[0], rng=0, **options), axes=axes)
+    assert line(axes, "train").get_label() == label
+
+
 def test_profile(axes, train):
     selection = em.select_history_length(train, max_history_length=4, n_surrogates=19, rng=0)
     plotting.plot_history_profile(selection, axes=axes)

@@ -116,9 +116,9 @@ def plot_surrogates(result: MURResult, *, axes: Any = None) -> Any:
     axes.hist(result.null_distribution.magnitude, bins=15, color="#BBBBBB", label="surrogates")
     if np.isfinite(result.threshold):
         axes.axvline(float(result.threshold), color=ORANGE, linestyle="--", label="threshold")
-    axes.axvline(
-        float(result.mur), color=BLUE, linewidth=2, label=f"train (p = {result.pvalue:.2g})"
-    )
+    name = "omnibus p" if result.annotations["test"] == "omnibus" else "p"
+    label = f"train ({name} {'≤' if result._is_bound else '='} {result.pvalue:.2g})"
+    axes.axvline(float(result.mur), color=BLUE, linewidth=2, label=label)
     axes.set(xlabel="MUR (nats/s)", ylabel="Surrogates (count)")
     axes.yaxis.get_major_locator().set_params(integer=True)
     legend_above(axes)
