@@ -13,8 +13,6 @@ from numpy.testing import assert_allclose
 import elephant_mur as em
 from elephant_mur._cli import main
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
 SIDES = np.array(["left", "right"] * 40)
 TRACKED = neo.IrregularlySampledSignal(TIMES[::10] * pq.s, PLACE[::10], "cm")
 
@@ -60,6 +58,9 @@ def _in_folder(folder, monkeypatch):
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:With n_surrogates=3 no p-value")
+@pytest.mark.filterwarnings("ignore:.*The other units have fewer than 5 times")
+@pytest.mark.filterwarnings("ignore:.*The trials hold only")
 def test_given_is_the_librarys(flags, given, given_kwargs, epochs, tmp_path):
     output = tmp_path / "out.json"
     common = ["session.nwb", "--seed", "1", "--method", "ksg", "--surrogates", "3"]
