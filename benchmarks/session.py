@@ -7,6 +7,7 @@ import resource
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 
 import numpy as np
@@ -28,14 +29,10 @@ def simulated_units(n_units, n_spikes):
     return trains
 
 
-def recorded_units(path, options):
-    return em.read_spiketrains(path, **options)
-
-
 def timed(source, method, n_surrogates):
     """Return seconds, CPU seconds, the peak in MB, and which units were found."""
     warnings.simplefilter("ignore")
-    trains = source[0](*source[1:])
+    trains = source()
     em.corrected_mur(max(trains, key=len)[:300], method=method, n_surrogates=19)  # Loads kernels.
     start, cpu, found = time.perf_counter(), time.process_time(), None
     if n_surrogates:
@@ -68,16 +65,16 @@ def report(source, methods=("ksg", "kl")):
 
 def simulated(quick):
     if quick:
-        return report((simulated_units, 2, 120), ["ksg"])
-    report((simulated_units, 500, 10_000_000))
+        return report(partial(simulated_units, 2, 120), ["ksg"])
+    report(partial(simulated_units, 500, 10_000_000))
 
 
 def recorded(quick):
     if quick or not (folder := data_folder()):
         return print("Skipped: it needs ELEPHANT_MUR_DATA, and is not quick.")
-    report((recorded_units, folder / "kilosort", {"sampling_rate": 30_000}))
+    report(partial(em.read_spiketrains, folder / "kilosort", sampling_rate=30_000))
     print()
-    report((recorded_units, next(folder.glob("task/*.nwb")), {}))
+    report(partial(em.read_spiketrains, next(folder.glob("task/*.nwb"))))
 
 
 if __name__ == "__main__":

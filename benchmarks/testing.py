@@ -88,7 +88,8 @@ def in_rounds(quick):
     cases = [
         *product(["kl"], ["mur"], [2, 3, 8], [(100, 4000)]),
         ("kl", "omnibus", 3, (100, 4000)),
-        *product(["ksg"], ["mur"], [8], [(1500, 800), (1500, 3000)]),
+        ("ksg", "mur", 8, (1500, 800)),
+        ("ksg", "mur", 8, (1500, 3000)),
     ]
     calibration([] if quick else cases, 200)
 
