@@ -9,11 +9,16 @@ from typing import Any
 import numpy as np
 import quantities as pq
 
-from .notes import MURError, Note, Option
+from .notes import MURError, Option, note_of
 from .types import Floats
 
 MAX_HISTORY_LENGTH = 100
 _MAX_SECONDS = 1e30  # Far above any clock, and far below where sums of times overflow.
+
+
+def invalid(name: str, problem: str, remedy: str = "", /, **facts: Any) -> MURError:
+    """Return the refusal of an argument's value. In the templates ``{option}`` is its name."""
+    return MURError("option.invalid", problem, remedy, option=Option(name, bare=True), **facts)
 
 
 def whole_number(name: str, value: Any, low: int, high: int) -> int:
@@ -55,10 +60,9 @@ def in_seconds(name: str, value: Any) -> Floats:
 def check_size(name: str, seconds: Any) -> None:
     """Refuse times so large that arithmetic on them could overflow."""
     if (largest := max(np.max(seconds, initial=0.0), -np.min(seconds, initial=0.0))) > _MAX_SECONDS:
-        raise ValueError(
-            f"{name} reaches {largest:.3g} s, and the limit is {_MAX_SECONDS:g} s. Check the unit, "
-            "and remove any value that stands for a missing one."
-        )
+        problem = "{option} reaches {largest:.3g} s, and the limit is {limit:g} s."
+        remedy = "Check the unit, and remove any value that stands for a missing one."
+        raise invalid(name, problem, remedy, largest=largest, limit=_MAX_SECONDS)
 
 
 def duration(name: str, value: Any) -> float:
@@ -81,8 +85,9 @@ def _in_units(name: str, value: Any, unit: pq.Quantity, kind: str) -> Floats:
         same = value.dimensionality.string == unit.symbol
         factor = 1.0 if same else float(value.units.rescale(unit))
     except ValueError:
-        raise ValueError(
-            f"{name} needs a unit of {kind}, such as pq.{unit.symbol}, not {value.dimensionality}."
+        problem = "{option} needs a unit of {of}, such as pq.{unit}, not {found}."
+        raise invalid(
+            name, problem, of=kind, unit=unit.symbol, found=value.dimensionality
         ) from None
     return np.asarray(value.magnitude, dtype=np.float64) * factor
 
@@ -94,13 +99,9 @@ def _one_positive(name: str, value: pq.Quantity, magnitude: Floats) -> float:
 
 
 def _refusal(name: str, value: Any, allowed: str, is_of_type: bool, guess: str = "") -> Exception:
-    note = Note(
-        "option.invalid",
-        "{option} must be {allowed}, not {value}.",
-        "Did you mean {guess}?" if guess else "",
-        option=Option(name, bare=True),
-        allowed=allowed,
-        value=str(value) if isinstance(value, pq.Quantity) else repr(value),
-        guess=guess,
+    shown = str(value) if isinstance(value, pq.Quantity) else repr(value)
+    problem, remedy = "{option} must be {allowed}, not {value}.", "Did you mean {guess}?"
+    error = invalid(
+        name, problem, remedy if guess else "", allowed=allowed, value=shown, guess=guess
     )
-    return MURError(note) if is_of_type else TypeError(note)
+    return error if is_of_type else TypeError(note_of(error))

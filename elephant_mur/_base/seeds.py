@@ -5,7 +5,7 @@ from numbers import Integral
 
 import numpy as np
 
-from .notes import MURError, Option
+from .checks import invalid
 from .types import Seed
 
 
@@ -23,13 +23,8 @@ def as_seed(rng: Seed) -> int:
     """Return the integer given, or else draw one."""
     if isinstance(rng, Integral) and not isinstance(rng, bool):
         if rng < 0:
-            problem, option = (
-                "{option} must not be negative, but is {seed}.",
-                Option("rng", bare=True),
-            )
-            raise MURError(
-                "option.invalid", problem, "Pass a seed of 0 or more.", option=option, seed=rng
-            )
+            problem = "{option} must not be negative, but is {seed}."
+            raise invalid("rng", problem, "Pass a seed of 0 or more.", seed=rng)
         return int(rng)
     sources = np.random.Generator, np.random.SeedSequence, np.random.BitGenerator
     if rng is not None and not isinstance(rng, sources):
