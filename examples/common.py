@@ -1,6 +1,7 @@
 """What the examples share: options, the paper's grid of parameters, and its kind of figure."""
 
 import argparse
+import sys
 import warnings
 from itertools import product
 from pathlib import Path
@@ -14,33 +15,58 @@ import elephant_mur as em
 LENGTHS, NEIGHBORS = (2, 3, 4), (5, 15, 25)
 STYLES = {5: ("#E69F00", "^"), 15: ("#009E73", "s"), 25: ("#0072B2", "o")}
 
+# This module tests each train by itself, as the paper does, and counts those that were tested.
+for family in em.SignificanceWarning, em.InputWarning:
+    warnings.filterwarnings("ignore", category=family, module=__name__)
 
-def parse(description, needs_data=False):
+
+def parser_for(description):
+    """Return a parser with the options that every example has."""
     parser = argparse.ArgumentParser(
         description=description, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    if needs_data:
-        parser.add_argument("data", type=Path, help="the folder described above")
-    parser.add_argument("--method", choices=["kl", "ksg"], default="kl")
     parser.add_argument("--quick", action="store_true", help="only check that the script runs")
     parser.add_argument("--output", type=Path, default=Path("output"), help="a folder")
+    return parser
+
+
+def parse(description, needs_data=False, methods=("kl", "ksg")):
+    """Return the options of a study. The first of the methods is the default."""
+    parser = parser_for(description)
+    if needs_data:
+        parser.add_argument("data", type=Path, help="the folder described above")
+    parser.add_argument("--method", choices=methods, default=methods[0])
     options = parser.parse_args()
     options.output.mkdir(parents=True, exist_ok=True)
-    # The examples test each train by itself, as the paper does, and count those that were tested.
-    warnings.filterwarnings("ignore", ".*(false-discovery control|units gave NaN)")
     return options
 
 
+def folders_among(names, options):
+    """Return those of the names that are folders of the data, or exit if none is."""
+    if found := [name for name in names if (options.data / name).is_dir()]:
+        return found
+    sys.exit(f"{options.data} has no folder {' or '.join(names)}. See --help.")
+
+
+def channels_on(day, options):
+    """Return the trains of Wagenaar's culture 6-2 on one day, by their channel."""
+    trains = em.read_spiketrains(options.data / f"6-2-{day}.spk.txt", units="s")
+    return {train.annotations["unit_id"]: train for train in trains}
+
+
+def n_shuffles(options):
+    return 19 if options.quick else 100
+
+
 def analyse(trains, options, rng=0, **settings):
-    n_surrogates = 19 if options.quick else 100
     return em.population_mur(
-        trains, method=options.method, n_surrogates=n_surrogates, rng=rng, **settings
+        trains, method=options.method, n_surrogates=n_shuffles(options), rng=rng, **settings
     )
 
 
 def study_of(source, options, rng=0, **settings):
     """Analyse a study with the paper's test. For ksg its null is known without shuffling."""
-    n_surrogates = "auto" if options.method == "ksg" else 19 if options.quick else 100
+    n_surrogates = "auto" if options.method == "ksg" else n_shuffles(options)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", em.MURWarning)  # The reports list them.
         return em.analyze(

@@ -4,14 +4,11 @@ The data folder holds 6-2-13.spk.txt and 6-2-28.spk.txt: days 13 and 28 of one c
 Pine and Potter (2006, BMC Neuroscience 7:11), with lines of time in s and channel.
 """
 
-import argparse
-from pathlib import Path
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import quantities as pq
-from common import save
+from common import channels_on, parse, save
 
 import elephant_mur as em
 
@@ -21,21 +18,8 @@ NULLS = {
     "finer than 20 ms": {"surrogate": "dither_spikes", "surrogate_kwargs": {"dt": 20 * pq.ms}},
 }
 
-parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("data", type=Path, help="the folder described above")
-parser.add_argument("--method", choices=["ranks", "kl"], default="ranks")
-parser.add_argument("--quick", action="store_true", help="only check that the script runs")
-parser.add_argument("--output", type=Path, default=Path("output"), help="a folder")
-options = parser.parse_args()
-options.output.mkdir(parents=True, exist_ok=True)
-
-cultures = {
-    day: {
-        train.annotations["unit_id"]: train
-        for train in em.read_spiketrains(options.data / f"6-2-{day}.spk.txt", units="s")
-    }
-    for day in DAYS
-}
+options = parse(__doc__, needs_data=True, methods=("ranks", "kl"))
+cultures = {day: channels_on(day, options) for day in DAYS}
 counts = pd.DataFrame({day: {i: len(t) for i, t in each.items()} for day, each in cultures.items()})
 channels = sorted(counts.dropna().min(axis=1).nlargest(2 if options.quick else 10).index)
 shared = {"epochs": [0, 600] * pq.s if options.quick else None, "n_surrogates": "auto", "rng": 0}

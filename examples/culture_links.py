@@ -5,34 +5,24 @@ BMC Neuroscience 7:11), with lines of time in s and channel. Its channel_map.csv
 row of each hw_channel, on a grid of 200 µm.
 """
 
-import argparse
-from pathlib import Path
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import quantities as pq
-from common import save
+from common import channels_on, parse, save
 from scipy.spatial.distance import cdist
 
 import elephant_mur as em
 
-parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("data", type=Path, help="the folder described above")
-parser.add_argument("--quick", action="store_true", help="only check that the script runs")
-parser.add_argument("--output", type=Path, default=Path("output"), help="a folder")
-parser.set_defaults(method="glm")
-options = parser.parse_args()
-options.output.mkdir(parents=True, exist_ok=True)
-
-trains = em.read_spiketrains(options.data / "6-2-28.spk.txt", units="s")
-busiest = sorted(trains, key=len)[-3 if options.quick else -20 :]
-units = dict(sorted((train.annotations["unit_id"], train) for train in busiest))
+options = parse(__doc__, needs_data=True, methods=("glm",))
+culture = channels_on(28, options)
+busiest = sorted(culture, key=lambda channel: len(culture[channel]))[-3 if options.quick else -20 :]
+units = {channel: culture[channel] for channel in sorted(busiest)}
 grid = pd.read_csv(options.data / "channel_map.csv", index_col="hw_channel")
 places = 200 * grid.loc[list(units), ["col", "row"]]
 distances = cdist(places, places)
 
-shared = {"method": "glm", "max_lag": 12 * pq.ms, "rng": 0}
+shared = {"method": options.method, "max_lag": 12 * pq.ms, "rng": 0}
 results = {
     "Nothing given": em.population_ter(units, **shared),
     "Given the network": em.population_ter(units, given="network", **shared),

@@ -1,19 +1,17 @@
 """The guide's figures. Each is drawn by the first code on its page, so the two always agree."""
 
-import argparse
 import os
 import re
 import tempfile
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+from common import parser_for
 
 GUIDE = Path(__file__).resolve().parents[1] / "docs" / "guide"
 
-parser = argparse.ArgumentParser(description=__doc__)
+parser = parser_for(__doc__)
 parser.add_argument("pages", nargs="*", metavar="PAGE", help="such as start (all)")
-parser.add_argument("--quick", action="store_true", help="only check that the script runs")
-parser.add_argument("--output", type=Path, default=Path("output"), help="a folder")
 options = parser.parse_args()
 output = options.output.resolve()
 output.mkdir(parents=True, exist_ok=True)

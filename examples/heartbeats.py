@@ -11,11 +11,9 @@ gudb/  From github.com/berndporr/ECG-GUDB (Howell and Porr 2018, doi:10.5281/zen
        subject_NN/sitting/annotation_cs.tsv and subject_NN/maths/annotation_cs.tsv.
 """
 
-import sys
-
 import matplotlib.pyplot as plt
 import pandas as pd
-from common import draw_subjects, parse, save, study_of
+from common import draw_subjects, folders_among, parse, save, study_of
 from scipy.stats import wilcoxon
 
 import elephant_mur as em
@@ -25,9 +23,7 @@ STUDIES = {
     "tilt": ("{subject}_beats.csv", {"design": options.data / "tilt/windows.csv"}),
     "gudb": ("{subject}/{condition}/annotation_cs.tsv", {"read_kwargs": {"sampling_rate": 250}}),
 }
-names = [name for name in STUDIES if (options.data / name).is_dir()]
-if not names:
-    sys.exit(f"{options.data} has neither a folder tilt nor a folder gudb. See --help.")
+names = folders_among(STUDIES, options)
 
 figure, axes = plt.subplots(
     len(names), 2, figsize=(7.5, 3.2 * len(names)), squeeze=False, layout="constrained"

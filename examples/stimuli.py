@@ -8,7 +8,6 @@ task/          An NWB file of DANDI 000207 (Zheng et al. 2022, Nature Neuroscien
                encoding_table holds the film clips that a person watched.
 """
 
-import sys
 import warnings
 
 import matplotlib.pyplot as plt
@@ -16,7 +15,7 @@ import neo
 import numpy as np
 import pandas as pd
 import quantities as pq
-from common import analyse, parse, save
+from common import analyse, folders_among, parse, save
 from scipy.ndimage import gaussian_filter1d
 
 import elephant_mur as em
@@ -88,9 +87,7 @@ def study(name, trains, epochs, covariates):
 options = parse(__doc__, needs_data=True)
 seeds = range(1 if options.quick else 3)
 # Some units have few spikes, as each result's warnings say.
-warnings.filterwarnings("ignore", ".*(units had warnings|poorly known)")
-readers = [read for read in (linear_track, task) if (options.data / read.__name__).is_dir()]
-if not readers:
-    sys.exit(f"{options.data} holds neither linear_track/ nor task/. See --help.")
-for read in readers:
-    study(read.__name__, *read(options.data / read.__name__))
+warnings.simplefilter("ignore", em.EstimateWarning)
+readers = {"linear_track": linear_track, "task": task}
+for name in folders_among(readers, options):
+    study(name, *readers[name](options.data / name))
