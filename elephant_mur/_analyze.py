@@ -1,38 +1,19 @@
 """From recordings to a conclusion, in one call."""
 
-from collections.abc import Mapping, Sequence
-from os import PathLike
 from typing import Any
 
-from ._artifacts import detect_artifacts
 from ._base.notes import warn_of
 from ._base.types import Unpack
-from ._inference.keywords import MemoryPopulation, taking
+from ._inference.keywords import taking
 from ._study.findings import summed_up
 from ._study.preparing import prepared
-from ._study.request import RECOMMENDED, Request, names_in
+from ._study.request import RECOMMENDED, Request, StudyKeywords
 from ._study.result import Study
 from ._study.running import finished
 
 
 @taking(RECOMMENDED)
-def analyze(
-    source: Any = None,
-    *,
-    design: Any = None,
-    subject: str | Sequence[str] = "subject",
-    condition: str | Sequence[str] = "condition",
-    by: str | Sequence[str] | None = None,
-    match_lengths: bool | int = True,
-    read_kwargs: Mapping[str, Any] | None = None,
-    pool_segments: bool = False,
-    select: str | Sequence[str] | None = None,
-    min_spikes: int | None = None,
-    trials: str | PathLike[str] | None = None,
-    select_trials: str | Sequence[str] | None = None,
-    trials_units: Any = None,
-    **keywords: Unpack[MemoryPopulation],
-) -> Study:
+def analyze(source: Any = None, **keywords: Unpack[StudyKeywords]) -> Study:
     """Measure the memory in every recording of a study, and compare its conditions.
 
     Each recording is analysed by itself with :func:`population_mur`, so q-values hold within it.
@@ -101,27 +82,6 @@ def analyze(
       first second  n_first  significant
     0  rest   tilt        8         True
     """
-    if trials is None and isinstance(keywords["epochs"], str | PathLike):
-        trials, keywords["epochs"] = keywords["epochs"], None
-    if not isinstance(read_kwargs, Mapping | None):
-        raise TypeError(f"read_kwargs must be a dict or None, not {read_kwargs!r}.")
-    request = Request(
-        source=source,
-        design=design,
-        subject=names_in("subject", subject, ","),
-        condition=names_in("condition", condition, ","),
-        by=names_in("by", by, ","),
-        match_lengths=match_lengths,
-        read_kwargs=dict(read_kwargs or {}),
-        pool_segments=pool_segments,
-        select=names_in("select", select),
-        min_spikes=min_spikes,
-        trials=trials,
-        select_trials=names_in("select_trials", select_trials),
-        trials_units=trials_units,
-        drop_artifacts=keywords["gaps"] is detect_artifacts,
-        keywords=keywords,
-    )
-    contents = finished(prepared(request))
+    contents = finished(prepared(source, Request(keywords)))
     warn_of([*contents.failures, *summed_up(contents.doubts)])
     return Study(contents)

@@ -9,12 +9,10 @@ from collections.abc import Sequence
 from functools import partial
 
 from .._base.notes import Note, Option, note_of
-from . import transfer
-from .arguments import STUDY_DEFAULTS, make_parser, misuse
+from .arguments import make_parser, misuse
 
 #: Options that the command does not know by their keyword.
 _FLAGS = {
-    "gaps": "--gap",
     "epochs": "--trials",
     "from_intervals": "add --intervals",
     "pool_segments": "add --pool-segments",
@@ -24,13 +22,9 @@ _FLAGS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     parser, argv = make_parser(), list(sys.argv[1:] if argv is None else argv)
-    if is_study := argv[:1] == ["analyze"]:
-        parser.set_defaults(**STUDY_DEFAULTS)
+    is_study = argv[:1] == ["analyze"]
     arguments = parser.parse_args(argv[is_study:])
-    if arguments.transfer and not is_study:
-        parser.set_defaults(**transfer.DEFAULTS)
-        arguments = parser.parse_args(argv)
-    if wrong := misuse(arguments, is_study) or transfer.misuse(arguments):
+    if wrong := misuse(arguments, is_study):
         parser.error(wrong)
     spell = partial(as_flag, parser)
 

@@ -5,8 +5,6 @@ from pathlib import Path
 from typing import NoReturn
 
 from .._version import __version__
-from .given import add_given_flags
-from .transfer import add_transfer_flags
 
 _DESCRIPTION = """Measure how much spike trains or heartbeats use their own past: the memory
 utilization rate (MUR).
@@ -27,8 +25,6 @@ Without analyze, the files' units go into one table, by the paper's defaults:
 
 An interrupted run keeps what it has finished: run the same command again."""
 
-#: With ``analyze`` these take the place of the paper's defaults.
-STUDY_DEFAULTS = {"method": "ksg", "test": "omnibus", "n_surrogates": "auto"}
 _STUDY_ONLY = "design", "subject", "condition", "by", "match_lengths"
 
 
@@ -46,7 +42,7 @@ def _columns(text: str) -> list[int | str]:
 
 
 def make_parser() -> argparse.ArgumentParser:
-    """Return the parser of all options."""
+    """Return the parser of all options. Each is stored under its keyword, or as None."""
     parser = _Parser(
         prog="elephant-mur",
         usage="%(prog)s analyze SOURCE... -o FOLDER [options]\n       %(prog)s FILE... [options]",
@@ -99,14 +95,14 @@ def make_parser() -> argparse.ArgumentParser:
     add("--select-trials", action="append", metavar="RULE", help="such as trial_type=rest")
     add("--trials-units", metavar="UNIT", help="of that file, such as ms or 30kHz (s)")
     for flag, effect in ("--epoch", "analyse only this period"), ("--gap", "leave out this time"):
-        text = f"{effect}, in s; may be repeated"
-        add(flag, nargs=2, type=float, action="append", metavar=("START", "STOP"), help=text)
+        dest, edges, text = f"{flag[2:]}s", ("START", "STOP"), f"{effect}, in s; may be repeated"
+        add(flag, dest=dest, nargs=2, type=float, action="append", metavar=edges, help=text)
 
     text = "With analyze the defaults are --method ksg, --test omnibus and --surrogates auto."
     add = parser.add_argument_group("estimator", text).add_argument
     methods = "kl", "ksg", "ranks", "glm"
-    add("--method", choices=methods, default="kl", help="as published, or accurate (kl)")
-    add("--history-length", type=_number_or_word, default=3, metavar="L", help="or auto (3)")
+    add("--method", choices=methods, help="as published, or accurate (kl)")
+    add("--history-length", type=_number_or_word, metavar="L", help="or auto (3)")
     add(
         "--neighbors",
         "--n-neighbors",
@@ -116,21 +112,20 @@ def make_parser() -> argparse.ArgumentParser:
         help="(kl 25, ksg 10)",
     )
     add("--sample-times", dest="n_sample_times", type=int, metavar="N", help="kl's random times")
-    add("--resolution", default="auto", metavar="TIME", help="such as 4ms, or none (auto)")
+    add("--resolution", metavar="TIME", help="such as 4ms, or none (auto)")
     add(
         "--surrogates",
         "--n-surrogates",
         dest="n_surrogates",
         type=_number_or_word,
-        default=100,
         metavar="N",
         help="or auto (100)",
     )
-    add("--surrogate", default="strict_isi_shuffle", metavar="NAME", help="(strict_isi_shuffle)")
+    add("--surrogate", metavar="NAME", help="(strict_isi_shuffle)")
     add("--block-size", type=int, metavar="N", help="intervals, for local_isi_shuffle (20)")
     add("--dt", metavar="TIME", help="such as 15ms, for Elephant's surrogates")
-    add("--test", choices=["mur", "omnibus"], default="mur", help="or for weak memory (mur)")
-    add("--alpha", type=float, default=0.05, help="the false-discovery rate (0.05)")
+    add("--test", choices=["mur", "omnibus"], help="or for weak memory (mur)")
+    add("--alpha", type=float, help="the false-discovery rate (0.05)")
 
     add = parser.add_argument_group("running").add_argument
     add("--plot", type=Path, metavar="PATH", help="without analyze, draw to .png, .pdf or .svg")
@@ -138,8 +133,42 @@ def make_parser() -> argparse.ArgumentParser:
     add("--resume", action="store_true", help="fail unless there is an interrupted run to resume")
     add("--jobs", dest="n_jobs", type=int, metavar="N", help="threads (all cores)")
 
-    add_given_flags(parser)
-    add_transfer_flags(parser)
+    add = parser.add_argument_group("memory beyond a stimulus or covariate").add_argument
+    add(
+        "--given",
+        type=lambda word: "trial_time" if word == "trial-time" else word,
+        action="append",
+        metavar="WHAT",
+        help="trial_time, population, a TimeSeries of the NWB file, FILE:COLUMN[,COLUMN], or with "
+        "--transfer network; may be repeated",
+    )
+    add(
+        "--by-label",
+        metavar="COLUMN",
+        help="a response in trial time for each value in this column of the trials",
+    )
+    add("--kernel-width", metavar="TIME", help="of the population's rate (50ms)")
+    add("--period", metavar="P[,P]", help="of each channel that wraps, such as 360 or none,360")
+    add("--interpolation", choices=["linear", "previous"], help="between samples (linear)")
+    add("--given-time-column", metavar="C", help="of the text file: a name, or a number from 0")
+    add("--given-time-units", metavar="UNIT", help="s, ms or us, if that column does not say")
+
+    add = parser.add_argument_group(
+        "information between units",
+        "With --transfer the defaults are --method ranks (or kl, glm), --history-length 1,\n"
+        "--surrogates auto and --surrogate circular_shift (or trial_shuffle).\n"
+        "To find links, use --transfer --method glm --given network.",
+    ).add_argument
+    add("--transfer", action="store_true", help="the transfer entropy rate of each ordered pair")
+    add(
+        "--pair",
+        nargs=2,
+        action="append",
+        metavar=("SOURCE", "TARGET"),
+        help="only this pair, by ids or names; may be repeated",
+    )
+    add("--source-history-length", type=int, metavar="L", help="(as --history-length)")
+    add("--max-lag", metavar="TIME", help="of glm (12ms given the network, else from the source)")
 
     add = parser.add_argument_group("reading").add_argument
     add(
@@ -177,4 +206,12 @@ def misuse(arguments: argparse.Namespace, is_study: bool) -> str:
         return "--list writes nothing; leave out --output, --plot and --checkpoint"
     if (arguments.trials_units or arguments.select_trials) and not arguments.trials:
         return f"--{'trials-units' if arguments.trials_units else 'select-trials'} needs --trials"
-    return ""
+    if arguments.transfer:
+        mur_only = arguments.test == "omnibus" or arguments.block_size
+        return "--test and --block-size do not go with --transfer" if mur_only else ""
+    if arguments.pair or arguments.source_history_length is not None:
+        return "--pair and --source-history-length need --transfer"
+    if arguments.max_lag or "network" in (arguments.given or ()):
+        return "--max-lag and --given network need --transfer"
+    is_for_pairs = arguments.method in ("ranks", "glm")
+    return f"--method {arguments.method} needs --transfer" if is_for_pairs else ""

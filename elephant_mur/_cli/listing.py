@@ -6,17 +6,16 @@ from typing import Any
 import numpy as np
 
 from .._base.notes import Note
-from .._base.seeds import as_seed
+from .._inference.keywords import MEMORY
 from .._inference.memory import MemoryTask
-from .._inference.options import Options
-from .._population import task_maker
+from .._inference.options import Criteria
 from .._readers.assemble import listed
 from .._readers.epochs import epoch_tables
 from .._result.family import names_of
 from .._result.tables import as_text
 from .._study.contents import Doubt
 from .._study.findings import counted, summed_up
-from .._study.opening import count_within, notes_of, spike_times
+from .._study.opening import by_file, count_within, notes_of, spike_times, tasks_of
 from .._trains import epochs as _epochs
 from .._trains.containers import Unit
 
@@ -27,27 +26,21 @@ _MOST_LABELS = 7
 
 def listing(units: list[Unit], epochs: Any) -> str:
     """Return for each file a table of its units, how it was read, and its tables of trials."""
-    files: dict[str | None, list[Unit]] = {}
-    for unit in units:
-        files.setdefault(unit.labels.get("file_origin"), []).append(unit)
-    return "\n\n".join(_of_file(path, own, epochs) for path, own in files.items())
+    return "\n\n".join(_of_file(path, own, epochs) for path, own in by_file(units).items())
 
 
-def doubts(units: list[Unit], keywords: dict[str, Any], of_input_alone: bool) -> list[Note]:
-    """Return what an analysis of the units' memory would warn of, with a note for each kind."""
-    options = Options.checked(keywords, may_select=True, many=True)
-    task_at, seed = task_maker(units, options), as_seed(keywords.get("rng"))
-    found = []
-    for place, name in enumerate(names_of([unit.labels for unit in units])):
-        task = task_at(place, seed)
-        notes = (
-            task.train.notes if of_input_alone and isinstance(task, MemoryTask) else notes_of(task)
-        )
+def doubts(units: list[Unit], keywords: dict[str, Any], for_pairs: bool) -> list[Note]:
+    """Return what an analysis would warn of in each unit, with a note for each kind."""
+    if for_pairs:  # Only the doubts about the input hold for those.
+        keywords = MEMORY | {name: keywords[name] for name in ("epochs", "gaps", "rng")}
+    found, names = [], names_of([unit.labels for unit in units])
+    for name, task in zip(names, tasks_of(units, keywords), strict=True):
+        notes = task.train.notes if for_pairs and isinstance(task, MemoryTask) else notes_of(task)
         found += [Doubt(note, "", name) for note in notes]
-    return [*summed_up(found), *options.criteria.notes]
+    return [*summed_up(found), *Criteria.checked(keywords["n_surrogates"], keywords["alpha"]).notes]
 
 
-def _of_file(path: str | None, units: list[Unit], epochs: Any) -> str:
+def _of_file(path: str, units: list[Unit], epochs: Any) -> str:
     times = [spike_times(unit) for unit in units]
     columns: dict[str, list[Any]] = {
         "unit": [unit.labels.get("name") for unit in units],

@@ -1,4 +1,4 @@
-"""Printing, saving and drawing results."""
+"""Printing and drawing results."""
 
 import sys
 from argparse import Namespace
@@ -6,10 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import plotting
-from .._base.extras import require
 from .._base.safe_write import check_target, replacing
-from .._result.family import Family
-from .._result.files import check_suffix, save_results
+from .._result.files import check_suffix
 from .._result.population import PopulationResult
 
 
@@ -17,23 +15,13 @@ def check_outputs(arguments: Namespace) -> None:
     """Find out before the long wait whether the results can be written."""
     if arguments.output:
         check_suffix(arguments.output)
-    if arguments.plot:
-        require("matplotlib", "plot")
-        if arguments.plot.suffix.lower() not in (".png", ".pdf", ".svg"):
-            raise ValueError(
-                f"--plot needs a name that ends in .png, .pdf or .svg, not {arguments.plot}."
-            )
+    if (path := arguments.plot) and path.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise ValueError(f"--plot needs a name that ends in .png, .pdf or .svg, not {path}.")
     inputs = [*arguments.files, Path(arguments.trials or ".")]
     for path in filter(None, [arguments.output, arguments.plot]):
         if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
             raise ValueError(f"{path} is also an input. Write to another file.")
         check_target(path, arguments.overwrite)
-
-
-def save(results: Family, arguments: Namespace) -> None:
-    """Write the file of results, if one was asked for."""
-    if arguments.output:
-        save_results(results, arguments.output, overwrite=arguments.overwrite)
 
 
 def show(text: str) -> None:
@@ -44,8 +32,10 @@ def show(text: str) -> None:
 
 def plot(results: Any, memory: PopulationResult | None, arguments: Namespace) -> None:
     """Draw units, or else pairs with each unit's ``memory`` beside them."""
+    from matplotlib.figure import Figure  # It is slow to import.
+
     size = (7, 4) if memory is None else (7.5, 6.2)
-    figure = require("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")
+    figure = Figure(figsize=size, layout="constrained")
     if memory is not None:
         plotting.plot_transfer(results, memory, axes=figure.subplots())
     elif len(results) == 1 and not results[0].reason:

@@ -8,7 +8,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from functools import wraps
 from os import PathLike
-from typing import Any, Literal, ParamSpec, TypedDict, TypeVar, get_args
+from typing import Any, Literal, ParamSpec, TypedDict, TypeVar, cast, get_args
 
 import neo
 import quantities as pq
@@ -17,6 +17,7 @@ from .._base.types import Seed
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
+Group = TypeVar("Group")
 
 
 class Estimating(TypedDict, total=False):
@@ -96,8 +97,13 @@ MEMORY: Keywords = {
 PAIRS: Keywords = MEMORY | {"history_length": 1, "method": "ranks", "surrogate": "circular_shift"}
 
 
+def only(group: type[Group], keywords: Mapping[str, Any]) -> Group:
+    """Return the keywords of one group, with None for any that is missing."""
+    return cast(Group, {name: keywords.get(name) for name in group.__annotations__})
+
+
 def taking(
-    defaults: Keywords, *refused: str
+    defaults: Mapping[str, Any], *refused: str
 ) -> Callable[[Callable[Arguments, Returned]], Callable[Arguments, Returned]]:
     """Spell out a function's ``**keywords`` in its signature, and fill in their defaults.
 

@@ -3,7 +3,7 @@
 import json
 import zlib
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,14 +14,14 @@ from elephant.statistics import cv
 from .._artifacts import detect_artifacts
 from .._base.notes import MURError, Note, collected
 from .._base.seeds import as_seed, seed_of_part
+from .._base.types import Floats
 from .._confidence import margin_of
-from .._inference.keywords import MemoryPopulation
+from .._inference.keywords import MemoryPopulation, only
 from .._inference.memory import MemoryTask
-from .._inference.options import Options
-from .._inference.task import Outcome, digest
+from .._inference.task import digest
 from .._parallel.executors import completed
 from .._parallel.threads import thread_count
-from .._population import population_mur, task_maker
+from .._population import population_mur
 from .._readers.signals import read_signals
 from .._result.family import names_of
 from .._result.single import MURResult
@@ -30,7 +30,7 @@ from .._trains.epochs import gaps_from_argument
 from .._trains.train import Train
 from .contents import Doubt, Sketch
 from .matching import history_length, median_unit, window_values
-from .opening import notes_of, selected, spike_times
+from .opening import notes_of, selected, spike_times, tasks_of
 from .plan import Recording
 from .request import Request
 from .trials import outside
@@ -42,15 +42,23 @@ history_length pvalue_method n_gaps n_dropped_intervals"""
 
 
 class Survey(NamedTuple):
-    """What is known of a recording before any estimate."""
+    """A recording that could be read, and what is known of it before any estimate."""
 
+    recording: Recording
     lengths: dict[str, int]  # Each unit's intervals, as a window counts them.
     n_spikes: int
     n_unselected: int
     given: str
     seed: str
-    key: str  # A hash of its units, the options and the seed.
+    digest: str  # A hash of its units, the options and the seed.
     doubts: list[Doubt]
+    window: int = 0  # This and the next are settled when all recordings have been read.
+    left_out: frozenset[str] = frozenset()
+
+    @property
+    def key(self) -> str:
+        """What a checkpoint knows it by."""
+        return f"{self.digest} {self.recording.title} {self.window} {sorted(self.left_out)}"
 
 
 class Measured(NamedTuple):
@@ -62,6 +70,17 @@ class Measured(NamedTuple):
     doubts: list[Doubt]
     sketch: Sketch | None
 
+    def to_entry(self, key: str) -> list[Any]:
+        """Return it as a journal holds it."""
+        return [key, *self[:3], [each.to_plain() for each in self.doubts], list(self.sketch or ())]
+
+    @classmethod
+    def from_entry(cls, entry: list[Any]) -> tuple[str, "Measured"]:
+        """Undo ``to_entry``."""
+        key, units, per_spike, cmur, doubts, sketch = entry
+        drawn = Sketch(*sketch) if sketch else None
+        return key, cls(units, per_spike, cmur, list(map(Doubt.from_plain, doubts)), drawn)
+
 
 def surveyed(
     recording: Recording, found: list[Unit], request: Request, with_doubts: bool
@@ -69,81 +88,75 @@ def surveyed(
     """Read a recording's trains as the analysis will. Its doubts take longer to find."""
     with collected() as notes:
         units, keywords = _chosen(recording, found, request)
-        task_at = _tasks(units, keywords)
     doubts = [Doubt(note, recording.title) for note in notes + outside(recording.epochs, found)]
-    lengths, n_spikes, keys, given = {}, 0, [], ""
-    for place, name in enumerate(_names(units)):
-        lengths[name] = 0
-        if isinstance(task := task_at(place), MemoryTask):
+    lengths, n_spikes, keys, given = dict.fromkeys(_names(units), 0), 0, [], ""
+    for name, unit, task in zip(lengths, units, tasks_of(units, keywords), strict=True):
+        if isinstance(task, MemoryTask):
             length, given = history_length(task.options), task.blank["given"]
             n_histories = len(task.train.intervals.complete(length))
             if n_histories >= task.options.estimator.min_histories(length):
                 lengths[name] = n_histories + length - 1
             n_spikes += task.train.n_spikes
-        keys.append((task.key if isinstance(task, MemoryTask) else task.notes, units[place].labels))
+        keys.append((task.key if isinstance(task, MemoryTask) else task.notes, unit.labels))
         if with_doubts:
             doubts += _doubts(notes_of(task), recording, name, len(units))
     n_unselected, seed = len(found) - len(units), str(keywords["rng"])
-    return Survey(lengths, n_spikes, n_unselected, given, seed, digest(keys, []), doubts)
+    return Survey(recording, lengths, n_spikes, n_unselected, given, seed, digest(keys, []), doubts)
 
 
-def measured(
-    recording: Recording, found: list[Unit], request: Request, window: int, left_out: frozenset[str]
-) -> Measured:
+def measured(survey: Survey, found: list[Unit], request: Request) -> Measured:
     """Test a recording's units, and measure in windows those that are not left out."""
     with collected():  # The survey and the units' results have these.
-        units, keywords = _chosen(recording, found, request)
-        task_at = _tasks(units, keywords)
+        units, keywords = _chosen(survey.recording, found, request)
         population = population_mur(units, **keywords)
     criteria = request.options.criteria
     notes = population._power_notes(criteria.n_surrogates, criteria.alpha)
-    doubts = [Doubt(note, recording.title) for note in notes if not criteria.notes]
-    names, table = _names(units), population._table()
-    rows: list[dict[str, Any]] = [
-        {"unit": name} | {column: table[column][i] for column in _KEPT.split()}
-        for i, name in enumerate(names)
-    ]
+    doubts = [Doubt(note, survey.recording.title) for note in notes if not criteria.notes]
+    table, rows = population._table(), {}
+    for place, (name, unit) in enumerate(zip(_names(units), units, strict=True)):
+        doubts += _doubts(population[place]._notes, survey.recording, name, len(units))
+        labels = {k: v for k, v in unit.labels.items() if k not in ("name", "file_origin")}
+        rows[name] = {"unit": name, **{c: table[c][place] for c in _KEPT.split()}, "labels": labels}
     jobs = (
-        _Job(place, task, population[place], 0 if names[place] in left_out else window)
-        for place in range(len(units))
-        if isinstance(task := task_at(place), MemoryTask)
+        _Job(name, task, result, 0 if name in survey.left_out else survey.window)
+        for name, task, result in zip(rows, tasks_of(units, keywords), population, strict=True)
+        if isinstance(task, MemoryTask)
     )
-    n_threads, values, sketch = thread_count(keywords["n_jobs"]), {}, None
+    n_threads, per_spike, per_second, sketch = thread_count(keywords["n_jobs"]), [], [], None
     for job, details in completed(_details, jobs, keywords["executor"], n_threads):
-        row = rows[job.place]
         if details is None:
             raise MURError("run.killed", "Its workers kept dying.")
-        row |= details.columns
+        row, (columns, values) = rows[job.name], details
+        row |= columns
         if len(units) == 1:
             sketch = _sketch(job.task.train, units[0], job.result)
-        if not (row["reason"] or row["unit"] in left_out):
-            values[job.place] = details.windows if window else np.array([row["cmur_per_spike"]])
-            row["compared_per_spike"] = float(values[job.place].mean())
+        if not (row["reason"] or job.name in survey.left_out):
+            row["compared_per_spike"] = float(values.mean())
             row["compared_cmur"] = row["compared_per_spike"] * row["firing_rate"]
-    for row, unit, result in zip(rows, units, population, strict=True):
-        doubts += _doubts(result._notes, recording, row["unit"], len(units))
-        row["labels"] = {k: v for k, v in unit.labels.items() if k not in ("name", "file_origin")}
-    per_second = [each * rows[place]["firing_rate"] for place, each in values.items()]
-    return Measured(rows, median_unit([*values.values()]), median_unit(per_second), doubts, sketch)
+            per_spike.append(values)
+            per_second.append(values * row["firing_rate"])
+    return Measured(
+        [*rows.values()], median_unit(per_spike), median_unit(per_second), doubts, sketch
+    )
 
 
 def _chosen(
     recording: Recording, found: list[Unit], request: Request
 ) -> tuple[list[Unit], MemoryPopulation]:
     """Return the selected units, and the keywords with the file's own periods and signals."""
-    given = request.keywords["given"]
-    given = given(dict(recording.fields)) if callable(given) else given
+    k = request.keywords
+    given = k["given"](dict(recording.fields)) if callable(k["given"]) else k["given"]
     items = [] if given is None else given if isinstance(given, list | tuple) else [given]
     signals, path = [], recording.source.path
     for each in items:
         is_name = isinstance(each, str) and each not in ("trial_time", "population")
         signals += read_signals(path, each) if is_name and path else [each]
-    keywords = request.keywords | {"epochs": recording.epochs, "given": signals or None}
-    keywords["rng"] = _seed_of(recording, as_seed(keywords["rng"]))
+    keywords = only(MemoryPopulation, k) | {"epochs": recording.epochs, "given": signals or None}
+    keywords["rng"] = _seed_of(recording, as_seed(k["rng"]))
     if request.drop_artifacts:
-        gaps = None if callable(keywords["gaps"]) else keywords["gaps"]
+        gaps = None if callable(k["gaps"]) else k["gaps"]
         keywords["gaps"] = partial(_with_artifacts, recording.epochs, gaps)
-    return selected(found, request.select, request.min_spikes, recording.epochs), keywords
+    return selected(found, request.select, k["min_spikes"], recording.epochs), keywords
 
 
 def _seed_of(recording: Recording, seed: int) -> int:
@@ -156,11 +169,6 @@ def _with_artifacts(epochs: Any, gaps: Any, train: Any) -> Any:
     """Look for artefacts only in the time that is analysed."""
     found = gaps_from_argument(detect_artifacts(train, epochs=epochs, gaps=gaps))
     return np.r_[gaps_from_argument(gaps), found] * pq.s
-
-
-def _tasks(units: list[Unit], keywords: MemoryPopulation) -> Callable[[int], MemoryTask | Outcome]:
-    task_at = task_maker(units, Options.checked(keywords, may_select=True, many=True))
-    return lambda place: task_at(place, as_seed(keywords["rng"]))
 
 
 def _names(units: list[Unit]) -> list[str]:
@@ -177,19 +185,14 @@ def _doubts(notes: Sequence[Note], recording: Recording, name: str, n_units: int
 
 
 class _Job(NamedTuple):
-    place: int
+    name: str
     task: MemoryTask
     result: MURResult
     window: int
 
 
-class _Details(NamedTuple):
-    columns: dict[str, Any]
-    windows: np.ndarray
-
-
-def _details(job: _Job) -> _Details:
-    """Return a unit's bounds, the usual statistics of its intervals, and its windows."""
+def _details(job: _Job) -> tuple[dict[str, Any], Floats]:
+    """Return a unit's bounds and the usual statistics of its intervals, and what is compared."""
     _, task, result, window = job
     columns: dict[str, Any] = {}
     values, later = task.train.intervals.values, task.train.intervals.complete(2)
@@ -199,13 +202,14 @@ def _details(job: _Job) -> _Details:
         if np.ptp(a) and np.ptp(b) and not task.train.is_regular:
             columns["serial_correlation"] = float(np.corrcoef(a, b)[0, 1])
     if result.reason:
-        return _Details(columns, np.empty(0))
+        return columns, np.empty(0)
     try:
         margin = margin_of(task, result) / float(result.firing_rate)
         columns |= {"low": result.cmur_per_spike - margin, "high": result.cmur_per_spike + margin}
     except MURError as error:
         columns["bounds_reason"] = str(error)
-    return _Details(columns, window_values(task.analysis, window) if window else np.empty(0))
+    compared = window_values(task.analysis, window) if window else np.array([result.cmur_per_spike])
+    return columns, compared
 
 
 def _sketch(train: Train, unit: Unit, result: MURResult) -> Sketch | None:

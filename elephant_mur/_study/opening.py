@@ -1,6 +1,6 @@
-"""From a file to the units that were asked for, and what an analysis would say of them."""
+"""From a file to the units that were asked for, and to their tasks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import compress
 from typing import Any
 
@@ -8,13 +8,19 @@ import neo
 import numpy as np
 
 from .._base.checks import in_seconds
+from .._base.groups import grouped
 from .._base.notes import MURError, Note, note_of
+from .._base.seeds import as_seed
 from .._base.types import Floats
+from .._inference.memory import MemoryTask
+from .._inference.options import Options
 from .._inference.task import Outcome, Task
+from .._population import task_maker
 from .._readers.options import UNUSED
 from .._readers.read import read_spiketrains
 from .._trains import epochs as _epochs
 from .._trains.containers import Unit, across_trials, population_in, trains_in
+from .._trains.train import spans
 from .selecting import NothingSelected, meeting
 
 Refusals = dict[str, MURError]
@@ -32,6 +38,11 @@ def read_units(path: Any, options: Mapping[str, Any], pool: bool) -> tuple[list[
             refusals |= dict.fromkeys(error.remedy, error)
         else:
             return units_of(trains, pool), refusals
+
+
+def by_file(units: list[Unit]) -> dict[str, list[Unit]]:
+    """Return the units that came from each file."""
+    return grouped(units, lambda unit: unit.labels.get("file_origin", ""))
 
 
 def refuse_unused(files: Sequence[Refusals]) -> None:
@@ -55,6 +66,13 @@ def selected(
     return list(compress(units, counts >= min_spikes))
 
 
+def tasks_of(units: list[Unit], keywords: Mapping[str, Any]) -> Iterator[MemoryTask | Outcome]:
+    """Yield each unit's task as ``population_mur`` makes it, or its failure."""
+    task_at = task_maker(units, Options.checked(keywords, may_select=True, many=True))
+    seed = as_seed(keywords["rng"])
+    return (task_at(place, seed) for place in range(len(units)))
+
+
 def notes_of(task: Task | Outcome) -> Sequence[Note]:
     """Return the warnings that a unit's test would give, or why it would fail."""
     if isinstance(task, Outcome):
@@ -75,17 +93,9 @@ def count_within(unit: Unit, epochs: Any) -> int:
     """Return the number of spikes in the epochs, while the unit was observed."""
     count, shared = 0, _epochs.from_argument(epochs)
     for train in unit.trials:
-        times = np.sort(spike_times(Unit([train], {})))
-        own = observed(train)
+        times, own = np.sort(spike_times(Unit([train], {}))), observed(train)
         periods = shared if own is None else _epochs.intersection(own, shared)
-        if periods is None:
-            count += len(times)
-        else:
-            first, last = (
-                times.searchsorted(periods[:, 0]),
-                times.searchsorted(periods[:, 1], "right"),
-            )
-            count += int((np.minimum(last, np.r_[first[1:], len(times)]) - first).sum())
+        count += len(times) if periods is None else sum(j - i for i, j in spans(times, periods))
     return count
 
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import neo
 import numpy as np
 import quantities as pq
 
+from .._base.groups import grouped
 from .._base.notes import MURError, Note, Option, warn
 from .._readers.assemble import listed
 from .._readers.names import name_for
@@ -17,7 +19,7 @@ from .contents import title_of
 from .design import FILE, Entry, as_design, joined, loosely, read_design
 from .request import CONDITION, SUBJECT, Request
 from .sources import Source, described, is_path, natural, sources_in
-from .trials import Trials, text_of, within
+from .trials import text_of, within
 
 
 class Recording(NamedTuple):
@@ -37,15 +39,14 @@ class Plan(NamedTuple):
     failures: dict[str, Exception]  # Of the files whose trials could not be read.
 
 
-def plan_of(request: Request) -> Plan:
+def plan_of(source: Any, request: Request) -> Plan:
     """Find the recordings, and refuse a study that does not hold together."""
-    entries, is_ordered = _entries(request)
-    trials, epochs, given = request.trials, request.keywords["epochs"], request.keywords["given"]
+    entries, is_ordered = _entries(source, request)
+    wanted, epochs, given = request.trials, request.keywords["epochs"], request.keywords["given"]
     items = given if isinstance(given, list | tuple) else [given]
     is_locked = any(isinstance(each, str) and each == "trial_time" for each in items)
-    if trials is None and isinstance(epochs, neo.Epoch) and is_locked:
-        trials, epochs = epochs, None  # A design must not cut them short.
-    wanted = Trials(trials, request.select_trials, request.trials_units)
+    if wanted.table is None and isinstance(epochs, neo.Epoch) and is_locked:
+        wanted, epochs = wanted._replace(table=epochs), None  # A design must not cut them short.
     tables = wanted.of([(each.source.path, each.fields) for each in entries])
     parts: list[Entry] = []
     failures = {}
@@ -56,10 +57,8 @@ def plan_of(request: Request) -> Plan:
             parts += _by_kind_of_trial(entry._replace(trials=table), request)
     if not parts:
         raise tables[0]
-    claims: dict[tuple[str, ...], list[Entry]] = {}
-    for entry in _named(parts, request):
-        key = tuple(entry.fields[name] for name in (*request.by, SUBJECT, CONDITION))
-        claims.setdefault(key, []).append(entry)
+    keys = itemgetter(*request.by, SUBJECT, CONDITION)
+    claims = grouped(_named(parts, request), lambda each: keys(each.fields))
     recordings = [_recording(own, request.by, epochs) for own in claims.values()]
     conditions = list(dict.fromkeys(each.fields[CONDITION] for each in recordings))
     return Plan(recordings, conditions if is_ordered else sorted(conditions, key=natural), failures)
@@ -82,30 +81,27 @@ def mismatches(recordings: Sequence[Recording], by: Sequence[str]) -> Iterator[N
                     conditions=listed(lacking),
                 )
     for name in SUBJECT, CONDITION, *by:
-        spellings: dict[str, dict[str, None]] = {}
-        for value in (each.fields[name] for each in recordings):
-            spellings.setdefault(loosely(value), {})[value] = None
+        spellings = grouped(dict.fromkeys(each.fields[name] for each in recordings), loosely)
         for one, other in (pair for own in spellings.values() for pair in combinations(own, 2)):
             problem = "The {name} {one!r} and the {name} {other!r} count as two."
             remedy = "If they are one, spell them alike."
             yield Note("design.spelling", problem, remedy, name=name, one=one, other=other)
 
 
-def _entries(request: Request) -> tuple[list[Entry], bool]:
+def _entries(source: Any, request: Request) -> tuple[list[Entry], bool]:
     """Return the sources with their fields, and whether the user has ordered the conditions."""
-    source, design = request.source, request.design
-    rate = request.read_kwargs.get("sampling_rate")
+    design, rate = request.keywords["design"], request.read_kwargs.get("sampling_rate")
     table = None if design is None else read_design(design, rate)
     only = source[0] if isinstance(source, list) and len(source) == 1 else source
     if table is None and (found := as_design(only)) and found.lists_files:
         source, table = None, found
     if source is None and table is None:
         raise TypeError("analyze needs recordings: a path, a pattern, a design or trains.")
-    tables = [each for each in (design, request.trials) if is_path(each)]
+    tables = [each for each in (design, request.trials.table) if is_path(each)]
     if table and source is None:
         sources = table.sources()
     else:
-        sources = sources_in(source, tables, request.pool_segments)
+        sources = sources_in(source, tables, request.keywords["pool_segments"])
     if not any(each.path for each in sources) and any(request.read_kwargs.values()):
         raise MURError("option.unused", "No file is read.", "Leave out the readers' options.")
     sources = [each._replace(fields=_spelled(each.fields, request)) for each in sources]
@@ -208,6 +204,6 @@ def _recording(entries: list[Entry], by: list[str], epochs: Any) -> Recording:
         rows = _epochs.intersection(_epochs.union(np.array(periods)), _epochs.from_argument(epochs))
         epochs = neo.Epoch(rows[:, 0] * pq.s, durations=np.diff(rows).ravel() * pq.s)
     if trials is not None:
-        epochs = trials if epochs is None else within(trials, epochs)
+        epochs = within(trials, epochs)
     shared = {n: v if all(e.fields[n] == v for e in entries) else "" for n, v in fields.items()}
     return Recording(title_of(fields, by), source, shared, epochs)

@@ -1,37 +1,32 @@
 """The tables of units and of recordings."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._base.groups import grouped
+from .._base.notes import kinds_of
 from .contents import Doubt
 from .measuring import Measured, Survey
-from .plan import Recording
 
-_NUMBERS = "cv lv serial_correlation compared_per_spike compared_cmur"
-_OF_UNITS = f"""unit n_spikes firing_rate cmur_per_spike low high cmur pvalue qvalue significant
-warnings {_NUMBERS} reason bounds_reason"""
-_EMPTY = dict.fromkeys(f"low high {_NUMBERS}".split(), np.nan)
+_OF_UNITS = """unit n_spikes firing_rate cmur_per_spike low high cmur pvalue qvalue significant
+warnings cv lv serial_correlation compared_per_spike compared_cmur reason bounds_reason"""
+_EMPTY = dict.fromkeys(_OF_UNITS.split(), np.nan)
 
 
-def tables_of(
-    done: Sequence[tuple[Recording, Survey, Measured]],
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+def tables_of(done: Sequence[tuple[Survey, Measured]]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return both, each row with its recording's fields in front."""
     units, recordings = [], []
-    fields = dict.fromkeys((name for each, *_ in done for name in each.fields), "")
-    for recording, survey, found in done:
-        own, doubts = fields | recording.fields, survey.doubts + found.doubts
-        by_unit = defaultdict(list)
-        for each in doubts:
-            by_unit[each.unit].append(each)
-        rows = [_of_unit(row, by_unit[""] + by_unit[row["unit"]]) for row in found.units]
+    fields = {name: "" for survey, _ in done for name in survey.recording.fields}
+    for survey, found in done:
+        own, doubts = fields | survey.recording.fields, survey.doubts + found.doubts
+        by_unit = grouped(doubts, lambda each: each.unit)
+        rows = [_of_unit(r, by_unit.get("", []) + by_unit.get(r["unit"], [])) for r in found.units]
         units += [_beside(own, row) for row in rows]
         recordings.append(_beside(own, _of_recording(pd.DataFrame(rows), survey, found, doubts)))
-    labels = [row["labels"] for *_, found in done for row in found.units]
+    labels = [row["labels"] for _, found in done for row in found.units]
     table = pd.DataFrame(units)
     for name in dict.fromkeys(name for each in labels for name in each):
         values = [each.get(name) for each in labels]
@@ -50,8 +45,9 @@ def is_result(name: str) -> bool:
 
 
 def _of_unit(row: dict[str, Any], doubts: list[Doubt]) -> dict[str, Any]:
-    row = _EMPTY | {"warnings": _kinds(doubts), "bounds_reason": row["reason"]} | row
-    return dict.fromkeys(_OF_UNITS.split()) | {k: v for k, v in row.items() if k != "labels"}
+    row = {name: value for name, value in row.items() if name != "labels"}
+    kinds = kinds_of(each.note for each in doubts)
+    return _EMPTY | {"warnings": kinds, "bounds_reason": row["reason"]} | row
 
 
 def _of_recording(
@@ -72,7 +68,7 @@ def _of_recording(
         "compared_per_spike": found.compared_per_spike,
         "compared_cmur": found.compared_cmur,
         "n_unselected": survey.n_unselected,
-        "warnings": _kinds(doubts),
+        "warnings": kinds_of(each.note for each in doubts),
         "seed": survey.seed,
     }
 
@@ -80,7 +76,3 @@ def _of_recording(
 def _beside(fields: dict[str, str], row: dict[str, Any]) -> dict[str, Any]:
     """A field gives way to a result of the same name."""
     return {f"design_{name}" if name in row else name: v for name, v in fields.items()} | row
-
-
-def _kinds(doubts: Iterable[Doubt]) -> str:
-    return " ".join(dict.fromkeys(each.note.kind for each in doubts))

@@ -78,7 +78,8 @@ class Trials(NamedTuple):
 
 def within(trials: neo.Epoch, epochs: Any) -> neo.Epoch:
     """Return the trials that lie wholly within the epochs, so that each keeps its onset."""
-    periods: Any = _epochs.from_argument(epochs)
+    if (periods := _epochs.from_argument(epochs)) is None:
+        return trials
     starts = in_seconds("trials", trials.times)[:, None]
     stops = starts + in_seconds("trials", trials.durations)[:, None]
     slack = _epochs.rounding_error(periods)

@@ -123,11 +123,11 @@ def test_an_unreadable_file_stops_no_other(capsys):
 def test_the_folder_is_checked_first_and_a_run_resumes(capsys, monkeypatch):
     measure, done = running.measured, []
 
-    def interrupted_once(recording, *others):
-        done.append(recording.title)
+    def interrupted_once(survey, *others):
+        done.append(survey.recording.title)
         if len(done) == 2:
             raise KeyboardInterrupt
-        return measure(recording, *others)
+        return measure(survey, *others)
 
     monkeypatch.setattr(running, "measured", interrupted_once)
     arguments = ["analyze", "windows/{subject}_beats.csv", "--jobs", "1", "-o"]

@@ -104,11 +104,11 @@ def test_executors_take_a_file_each():
 def test_it_resumes_and_notices_a_changed_file(monkeypatch):
     measure, done = running.measured, []
 
-    def interrupted_once(recording, *others):
-        done.append(recording.title)
+    def interrupted_once(survey, *others):
+        done.append(survey.recording.title)
         if len(done) == 3:
             raise KeyboardInterrupt
-        return measure(recording, *others)
+        return measure(survey, *others)
 
     monkeypatch.setattr(running, "measured", interrupted_once)
     with pytest.raises(KeyboardInterrupt):
@@ -117,7 +117,7 @@ def test_it_resumes_and_notices_a_changed_file(monkeypatch):
     resumed = em.analyze(PATTERN, checkpoint="kept", **OPTIONS)
     assert (done.count("01, a"), done.count("01, b")) == (1, 2)
     assert_same(resumed, em.analyze(PATTERN, rng=int(resumed.seed), **OPTIONS))
-    with pytest.raises(FileExistsError, match="not the checkpoint"):
+    with pytest.raises(FileExistsError, match="not a checkpoint of a study"):
         em.analyze(PATTERN, checkpoint="01_a.txt", **OPTIONS)
 
 

@@ -1,4 +1,4 @@
-"""The analysis's options, and the checkpoint that lets it be resumed."""
+"""The checkpoint that lets a command be resumed."""
 
 import os
 import tempfile
@@ -6,26 +6,6 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
-
-from .values import quantity
-
-_ANALYSIS = (
-    "method history_length n_neighbors n_sample_times n_surrogates surrogate test alpha rng n_jobs"
-)
-
-
-def analysis_options(arguments: Namespace) -> dict[str, Any]:
-    """Return the keyword arguments for the estimator and its test."""
-    options = {name: getattr(arguments, name) for name in _ANALYSIS.split()}
-    words, resolution = {"auto": "auto", "none": None}, arguments.resolution.lower()
-    dt = arguments.dt and quantity("--dt", arguments.dt, "15ms")
-    return options | {
-        "resolution": words[resolution]
-        if resolution in words
-        else quantity("--resolution", resolution, "4ms"),
-        "surrogate_kwargs": {"block_size": arguments.block_size, "dt": dt},
-    }
 
 
 @contextmanager
