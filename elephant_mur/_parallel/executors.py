@@ -13,7 +13,7 @@ from itertools import chain
 from typing import Any, TypeVar
 
 from .._base.notes import warn
-from .threads import thread_pool
+from .threads import restoring_warnings, thread_pool
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -40,26 +40,32 @@ def completed(
     """
     pending: dict[Any, Job] = {}
     try:
-        if hasattr(executor, "get_executor"):
-            yield from _on_pool(function, jobs, executor.get_executor(pure=False), pending)
-        elif isinstance(executor, Executor):
-            yield from _on_pool(function, jobs, executor, pending)
-        elif executor is not None:  # Elephant's, which take all jobs and return all results.
-            pending.update(enumerate(jobs))
-            results = executor.execute(function, list(pending.values()))
-            if len(results) != len(pending):
-                raise RuntimeError(
-                    f"The executor returned {len(results)} results for {len(pending)} units. "
-                    "Under MPI, start the script with python -m mpi4py.futures."
-                )
-            yield from zip(pending.values(), results, strict=True)
         if executor is not None:
+            with restoring_warnings():
+                yield from _on_executor(function, jobs, executor, pending)
             return
     except (BrokenExecutor, CancelledError) as error:
         why = str(error) or "it cancelled its tasks, as a cluster does that is restarted or closed."
         warn("run.executor", "The executor broke, so the rest runs in this process: {why}", why=why)
     with thread_pool(n_threads) as pool:
         yield from _on_pool(function, chain(pending.values(), jobs), pool, {}, 2 * n_threads)
+
+
+def _on_executor(
+    function: Callable[[Job], Result], jobs: Iterator[Job], executor: Any, pending: dict[Any, Job]
+) -> Iterator[tuple[Job, Result | None]]:
+    if hasattr(executor, "get_executor"):
+        return _on_pool(function, jobs, executor.get_executor(pure=False), pending)
+    if isinstance(executor, Executor):
+        return _on_pool(function, jobs, executor, pending)
+    pending.update(enumerate(jobs))  # Elephant's executors take all jobs, and return all results.
+    results = executor.execute(function, list(pending.values()))
+    if len(results) != len(pending):
+        raise RuntimeError(
+            f"The executor returned {len(results)} results for {len(pending)} units. "
+            "Under MPI, start the script with python -m mpi4py.futures."
+        )
+    return zip(pending.values(), results, strict=True)
 
 
 def _on_pool(

@@ -2,9 +2,10 @@
 
 import os
 import threading
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import Any
 
@@ -33,16 +34,27 @@ def thread_count(n_jobs: Any) -> int:
     return whole_number("n_jobs", n_jobs, 1, 1024)
 
 
+def restoring_warnings() -> AbstractContextManager[Any]:
+    """Put the warning filters back after a block in which other threads run.
+
+    Libraries silence warnings for a moment, but all threads share the filters. So two that do so
+    at once can leave every later warning silenced. Only the main thread may safely undo that.
+    """
+    is_main = threading.current_thread() is threading.main_thread()
+    return warnings.catch_warnings() if is_main else nullcontext()
+
+
 @contextmanager
 def thread_pool(n_threads: int) -> Iterator[Executor]:
     """Yield a pool whose unfinished work is dropped when the block is left."""
     request = threading.Event()
     pool = ThreadPoolExecutor(n_threads, "elephant_mur", _stop_request.set, (request,))
-    try:
-        yield pool
-    finally:
-        request.set()
-        pool.shutdown(cancel_futures=True)
+    with restoring_warnings():
+        try:
+            yield pool
+        finally:
+            request.set()
+            pool.shutdown(cancel_futures=True)
 
 
 def run_each(task: Callable[[int], None], n_tasks: int, n_threads: int) -> None:

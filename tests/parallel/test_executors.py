@@ -120,3 +120,23 @@ def test_an_mpi_rank_that_gets_no_results_says_how_to_start(trains):
 
     with pytest.raises(RuntimeError, match=r"python -m mpi4py\.futures"):
         em.population_mur(trains, executor=OtherRank())
+
+
+@pytest.mark.parametrize("own_threads", [False, True])
+def test_threads_cannot_silence_the_warnings(trains, own_threads):
+    """Two threads that pass through catch_warnings at once can leave its filter behind."""
+    threads = set()
+
+    def careless(spiketrain):
+        threads.add(threading.current_thread())
+        warnings.simplefilter("ignore")
+        return spiketrain
+
+    with ThreadPoolExecutor(2) as pool, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        before, executor = list(warnings.filters), pool if own_threads else None
+        units = [*trains, trains[0][:3]]
+        em.population_mur(units, surrogate=careless, n_surrogates=2, executor=executor, n_jobs=2)
+        assert warnings.filters == before
+    assert threads - {threading.main_thread()}
+    assert "input.not_analysed" in [getattr(each.message, "kind", "") for each in caught]
