@@ -10,9 +10,8 @@ import numpy as np
 from scipy.stats import wilcoxon
 
 from ._base.checks import one_of
-from ._base.extras import require
 from ._base.fdr import benjamini_hochberg
-from ._base.notes import MURError, Note, warn, warn_of
+from ._base.notes import MURError, warn
 from ._base.types import Floats
 from ._result.population import PopulationResult
 from ._result.single import MURResult
@@ -81,7 +80,9 @@ class Comparison(Sequence[PairedTest]):
 
     def to_dataframe(self) -> Any:
         """Return a pandas table with a row a test."""
-        return require("pandas", "pandas").DataFrame(map(asdict, self.tests))
+        import pandas as pd  # It is slow to import.
+
+        return pd.DataFrame(map(asdict, self.tests))
 
     def __repr__(self) -> str:
         return f"{self._caption()}\n{as_text(self._rows())}"
@@ -140,7 +141,7 @@ def compare_conditions(
     if len(populations) < 2:
         raise ValueError(f"conditions must hold at least two populations, not {len(populations)}.")
     pair_by = _pairing(list(populations.values()), pair_by)
-    warn_of(_mismatches(populations.values()))
+    _doubt_options(populations.values())
     values = {
         name: by_unit(each, pair_by, getattr(each, measure)) for name, each in populations.items()
     }
@@ -153,7 +154,7 @@ def compare_conditions(
             "listed in the same order.",
             label=pair_by,
         )
-    warn_of(_unequal_lengths(populations, pair_by)[:1])
+    _doubt_lengths(populations, pair_by)
     found = [_paired(values[a], values[b]) for a, b in names]
     qvalues = benjamini_hochberg(np.array([each["pvalue"] for each in found])).tolist()
     tests = (PairedTest(*n, **f, qvalue=q) for n, f, q in zip(names, found, qvalues, strict=True))
@@ -183,7 +184,7 @@ def by_unit(population: PopulationResult, pair_by: str, values: Any) -> dict[Any
     return dict(zip(_keys(population, pair_by), np.asarray(values), strict=True))
 
 
-def _mismatches(populations: Iterable[PopulationResult]) -> list[Note]:
+def _doubt_options(populations: Iterable[PopulationResult]) -> None:
     """Warn of options that would make the values differ where the units do not."""
     used: dict[str, set[str]] = defaultdict(set)
     for record in (result._record for population in populations for result in population):
@@ -193,23 +194,21 @@ def _mismatches(populations: Iterable[PopulationResult]) -> list[Note]:
         for name in "method", "n_neighbors", "surrogate", "surrogate_kwargs":
             used[name].add(str(record.get(name)) or "none")
     differing = [f"{name} ({', '.join(sorted(v))})" for name, v in used.items() if len(v) > 1]
-    if not differing:
-        return []
-    problem = "These results differ in {options}, which by itself changes the MUR."
-    remedy = "Analyse every condition with the same options."
-    return [Note("design.options_differ", problem, remedy, options=" and ".join(differing))]
+    if differing:
+        problem = "These results differ in {options}, which by itself changes the MUR."
+        remedy = "Analyse every condition with the same options."
+        warn("design.options_differ", problem, remedy, options=" and ".join(differing))
 
 
-def _unequal_lengths(populations: Mapping[Any, PopulationResult], pair_by: str) -> list[Note]:
+def _doubt_lengths(populations: Mapping[Any, PopulationResult], pair_by: str) -> None:
     sizes = {
         name: by_unit(each, pair_by, [np.nan if r.reason else r.n_spikes for r in each])
         for name, each in populations.items()
     }
-    notes = []
     for longer, shorter in permutations(sizes, 2):
         a, b = _pairs(sizes[longer], sizes[shorter])
         if len(a) and (ratio := np.median(a / b)) >= _MUCH_LONGER:
-            note = Note(
+            return warn(
                 "design.lengths_differ",
                 "The trains of {longer} have {ratio:.1f} times as many spikes as those of "
                 "{shorter}. The estimate grows with length, which can pass for a difference.",
@@ -218,8 +217,6 @@ def _unequal_lengths(populations: Mapping[Any, PopulationResult], pair_by: str) 
                 shorter=shorter,
                 ratio=ratio,
             )
-            notes.append(note)
-    return notes
 
 
 def _keys(population: PopulationResult, pair_by: str) -> list[Any]:

@@ -12,7 +12,7 @@ from .._inference.options import Criteria
 from .._readers.assemble import listed
 from .._readers.epochs import epoch_tables
 from .._result.family import names_of
-from .._result.tables import as_text
+from .._result.tables import as_text, printable
 from .._study.contents import Doubt
 from .._study.findings import counted, summed_up
 from .._study.opening import by_file, count_within, notes_of, spike_times, tasks_of
@@ -68,8 +68,8 @@ def _of_file(path: str, units: list[Unit], epochs: Any) -> str:
     if path and (tables := epoch_tables(Path(path))):
         rows = (f"{name} ({counted(n, 'row')})" for name, n in tables.items())
         lines.append(f"Tables for --trials: {listed(rows, 100)}.")
-    printable = ["".join(c if c.isprintable() else " " for c in line) for line in lines]
-    return "\n".join([*printable, as_text([list(columns), *zip(*columns.values(), strict=True)])])
+    table = as_text([list(columns), *zip(*columns.values(), strict=True)])
+    return "\n".join([*map(printable, lines), table])
 
 
 def _labels(units: list[Unit]) -> dict[str, list[Any]]:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from .._result.tables import printable
 from ..plotting._style import BLUE, GREY
 from .comparing import groups, replicates
 from .contents import Contents
@@ -37,7 +38,9 @@ def figures_of(study: Contents) -> Iterator[tuple[dict[str, str], str]]:
         )
         with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-            figure = _joined_points(values, [_short(label(each, study)) for each in order])
+            figure = _joined_points(
+                values, [_short(printable(label(each, study))) for each in order]
+            )
             figure.savefig(stream := BytesIO(), format="svg", metadata={"Date": None})
         yield group, f"data:image/svg+xml;base64,{b64encode(stream.getvalue()).decode()}"
 
@@ -59,5 +62,4 @@ def _joined_points(values: pd.DataFrame, names: list[str]) -> Figure:
 
 
 def _short(name: str) -> str:
-    name = "".join(each if each.isprintable() else " " for each in name)
     return name if len(name) <= 24 else f"{name[:23]}…"

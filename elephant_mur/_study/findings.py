@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import binom
 
+from .._base.groups import grouped
 from .._base.notes import Note
 from .._readers.assemble import listed
 from .contents import FAILED, Contents, Doubt
@@ -74,12 +75,8 @@ def name_of(kind: str) -> str:
 
 def by_kind(doubts: list[Doubt]) -> dict[str, list[Doubt]]:
     """Return the doubts of each kind, but for the files that failed."""
-    kinds: dict[str, list[Doubt]] = {}
-    for doubt in sorted(
-        doubts, key=lambda each: [*_ORDER, each.note.family].index(each.note.family)
-    ):
-        kinds.setdefault(doubt.note.kind, []).append(doubt)
-    return {kind: own for kind, own in kinds.items() if kind != FAILED}
+    ordered = sorted(doubts, key=lambda each: [*_ORDER, each.note.family].index(each.note.family))
+    return grouped((each for each in ordered if each.note.kind != FAILED), lambda d: d.note.kind)
 
 
 def remedies(doubts: list[Doubt]) -> dict[str, str]:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._result.format import from_json, to_json
 from .._result.spreadsheet import write_csv
+from .._result.tables import printable
 from . import findings
 from .contents import TABLES, Contents
 from .files import REPORT, STORED, writing
@@ -81,11 +82,8 @@ class Study:
         if kinds := findings.by_kind(study.doubts):
             lines.append(f"Doubts: {', '.join(kinds)}.")
         lines += filter(None, [findings.hint(study)])
-        printable = ("".join(c if c.isprintable() else " " for c in line) for line in lines)
-        return "\n".join(
-            textwrap.fill(line, 96, break_long_words=False, break_on_hyphens=False)
-            for line in printable
-        )
+        wrapper = textwrap.TextWrapper(96, break_long_words=False, break_on_hyphens=False)
+        return "\n".join(wrapper.fill(printable(line)) for line in lines)
 
     def _repr_html_(self) -> str:
         from .report import report
