@@ -3,8 +3,9 @@
 import math
 import sys
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar, overload
 
 import numpy as np
 import quantities as pq
@@ -15,6 +16,7 @@ from .record import CORRECTED, PERIODS, Measure, Record, upgraded
 from .tables import as_html
 
 Kind = TypeVar("Kind", bound="Result")
+Value = TypeVar("Value")
 
 _PER_SECOND = (1 / pq.s).dimensionality
 _RATES = [
@@ -35,6 +37,11 @@ def per_second(value: Any) -> pq.Quantity:
     return read_only(pq.Quantity(np.array(value, float), _PER_SECOND))
 
 
+def seconds(value: Any) -> pq.Quantity:
+    """Return a time as a new, read-only Quantity."""
+    return read_only(value * pq.s)
+
+
 def with_units(values: dict[str, Any]) -> dict[str, Any]:
     """Return annotations in which the rates and the times are Quantities."""
     rates = {name: pq.Quantity(values[name], _PER_SECOND) for name in _RATES if name in values}
@@ -47,6 +54,25 @@ def read_only(array: Any) -> Any:
     return array
 
 
+class Field(property, Generic[Value]):
+    """A result's property, which gives what its ``_value`` has under the same name."""
+
+    def __init__(self, convert: Callable[[Any], Value], doc: str) -> None:
+        super().__init__(lambda result: convert(result._value(self._name)))
+        self.__doc__ = doc
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    @overload
+    def __get__(self, result: None, owner: type, /) -> "Field[Value]": ...
+    @overload
+    def __get__(self, result: object, owner: type | None = None, /) -> Value: ...
+    def __get__(self, result: object, owner: type | None = None, /) -> "Field[Value] | Value":
+        """Tell type checkers what it gives."""
+        return super().__get__(result, owner)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(ABC):
     """An estimate, tested against surrogates."""
@@ -56,6 +82,8 @@ class Result(ABC):
     _record: Record
     _null: Floats
     _notes: tuple[Note, ...] = ()  # The reason and the warnings. Files keep their text and kinds.
+
+    reason = Field(str, "Why the result is NaN; empty if it is not.")
 
     @classmethod
     def _of(cls: type[Kind], outcome: Any) -> Kind:
@@ -94,11 +122,6 @@ class Result(ABC):
         return bool(self.pvalue <= self._record["alpha"])
 
     @property
-    def reason(self) -> str:
-        """Why the result is NaN; empty if it is not."""
-        return str(self._record["reason"])
-
-    @property
     def annotations(self) -> dict[str, Any]:
         """A new, flat dict of the numbers, the parameters, the package version and the seed.
 
@@ -114,26 +137,26 @@ class Result(ABC):
         return as_html(type(self).__name__, self._summary())
 
     @property
-    def _per_spike(self) -> float:
-        return float(self._record[CORRECTED[self._measure]] / self._record["firing_rate"])
-
-    @property
-    def _bits(self) -> float:
-        return float(self._record[CORRECTED[self._measure]] / math.log(2))
-
-    @property
     def _is_bound(self) -> bool:
         """Whether the test stopped because it was significant, so that its p-value is a bound."""
         return self.significant and self._record["pvalue_method"] == "sequential"
 
+    def _value(self, name: str) -> Any:
+        """Return one annotation without its unit, or NaN if only other methods give it."""
+        if name in self._record:
+            return self._record.get(name)
+        return self._derived().get(name, math.nan)
+
     def _values(self) -> dict[str, Any]:
         """Return the annotations without units."""
-        derived = {
-            f"c{self._measure}_per_spike": self._per_spike,
-            f"c{self._measure}_bits": self._bits,
-            "significant": self.significant,
+        return {**self._record, **self._derived(), "significant": self.significant}
+
+    def _derived(self) -> dict[str, float]:
+        name = CORRECTED[self._measure]
+        return {
+            f"{name}_per_spike": float(self._record[name] / self._record["firing_rate"]),
+            f"{name}_bits": float(self._record[name] / math.log(2)),
         }
-        return {**self._record, **derived}
 
     @abstractmethod
     def _details(self, null: str) -> list[tuple[str, str]]:
@@ -145,7 +168,10 @@ class Result(ABC):
         corrected = f"c{name.upper()}"
         threshold = "" if math.isnan(v["threshold"]) else " (threshold {threshold:.3g})"
         lines = [
-            (corrected, f"{v['c' + name]:.3g} nats/s ({self._per_spike:.3g} nats per spike)"),
+            (
+                corrected,
+                f"{v['c' + name]:.3g} nats/s ({v[f'c{name}_per_spike']:.3g} nats per spike)",
+            ),
             (name.upper(), f"{v[name]:.3g} nats/s" + threshold),
             (
                 "p-value",

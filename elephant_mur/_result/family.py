@@ -12,9 +12,10 @@ from .._base.extras import require
 from .._base.fdr import at_most, benjamini_hochberg
 from .._base.notes import Note
 from .._base.types import Flags, Floats
-from .base import Result
-from .record import Numeric
+from .base import Field, Result
 from .tables import as_html, as_text
+
+_FAILED, _DOUBTED = "gave NaN (see each one's reason)", "had warnings (see each one's warnings)"
 
 
 class Family(ABC):
@@ -28,6 +29,16 @@ class Family(ABC):
     _labels: Sequence[dict[str, Any]]  # Each train's name and scalar annotations.
     _seed: str
 
+    pvalue = Field[Floats](np.asarray, "Each test's own p-value.")
+    qvalue = Field[Floats](
+        np.asarray, "The Benjamini-Hochberg adjusted p-values, among the tests that are not NaN."
+    )
+
+    @property
+    def significant(self) -> Flags:
+        """Whether each q-value is at most ``alpha``. A single result's flag is not so adjusted."""
+        return at_most(self.qvalue, self._value("alpha"))
+
     @property
     def seed(self) -> str:
         """``rng=int(seed)`` reproduces the whole population."""
@@ -40,6 +51,9 @@ class Family(ABC):
         the prefix ``train_``.
         """
         return require("pandas", "pandas").DataFrame(self._table())
+
+    def __len__(self) -> int:
+        return len(self._results)
 
     def __repr__(self) -> str:
         return self._text(20)
@@ -63,22 +77,26 @@ class Family(ABC):
     def _text(self, max_rows: int) -> str:
         return f"{as_text(self._overview(max_rows))}\n{self._caption()}"
 
-    def _column(self, name: Numeric) -> Floats:
-        return np.array([result._record[name] for result in self._results], float)
+    def _column(self, name: str) -> Floats:
+        if name == "qvalue":
+            return benjamini_hochberg(self._column("pvalue"))
+        return np.array([result._value(name) for result in self._results], float)
 
-    def _qvalues(self) -> Floats:
-        return benjamini_hochberg(self._column("pvalue"))
+    def _value(self, name: str) -> Floats:
+        """Return a column in the shape that users get."""
+        return self._column(name)
 
     def _significant(self, fdr: bool) -> Flags:
         alpha = self._column("alpha")
-        return at_most(self._qvalues(), alpha) if fdr else self._column("pvalue") <= alpha
+        return at_most(self._column("qvalue"), alpha) if fdr else self._column("pvalue") <= alpha
 
     def _names(self) -> list[str]:
         return names_of(self._labels)
 
     def _table(self) -> dict[str, list[Any]]:
         """Return columns of plain values."""
-        rows, qvalues, found = [], self._qvalues().tolist(), self._significant(fdr=True).tolist()
+        qvalues, found = self._column("qvalue").tolist(), self._significant(fdr=True).tolist()
+        rows = []
         for place, result in enumerate(self._results):
             row = result._values() | {"qvalue": qvalues[place], "significant": found[place]}
             row["population_seed"] = self._seed
@@ -93,7 +111,7 @@ class Family(ABC):
     def _caption(self) -> str:
         if not self._results:
             return f"No {self._members}."
-        n_all, n_tested = len(self._results), np.isfinite(self._column("pvalue")).sum()
+        n_all, n_tested = len(self), np.isfinite(self._column("pvalue")).sum()
         failed = f"; {n_all - n_tested} gave NaN" if n_tested < n_all else ""
         record = self._results[0]._record
         is_auto = {each._record["pvalue_method"] for each in self._results} - {"surrogates", ""}
@@ -120,18 +138,12 @@ class Family(ABC):
         families: dict[str, list[Note]] = {}
         for kind, notes in members.items():
             for place, note in islice(notes.items(), 1):
-                what = "gave NaN (see each one's reason)"
-                what = (
-                    what
-                    if self._results[place].reason
-                    else "had warnings (see each one's warnings)"
-                )
                 summary = note.about(
                     "{n_members} of {n_tests} {members} {what}, such as {example}: ",
                     n_members=len(notes),
-                    n_tests=len(self._results),
+                    n_tests=len(self),
                     members=self._members,
-                    what=what,
+                    what=_FAILED if self._results[place].reason else _DOUBTED,
                     example=self._title(place),
                 )
                 families.setdefault(kind.partition(".")[0], []).append(summary.of_kind(kind))

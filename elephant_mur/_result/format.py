@@ -34,7 +34,7 @@ def to_document(results: Result | Family) -> dict[str, Any]:
             f"corrected_mir or population_ter returns, not {type(results).__name__}."
         )
     # The q-values follow from the p-values, and are there for other programs.
-    rows = zip(results._results, results._qvalues().tolist(), strict=True)
+    rows = zip(results._results, results._column("qvalue").tolist(), strict=True)
     entries = [{"qvalue": q, **_entry(result)} for result, q in rows]
     shared = {}
     for name in PERIODS:

@@ -202,7 +202,7 @@ def _table(population: Family, rows: list[int]) -> Table:
         if len(texts := set(columns[key])) == 1 and in_brief(text := texts.pop()) != text:
             whole[key], columns[key] = text, [in_brief(text)] * len(records)
     added = {
-        "qvalue": population._qvalues(),
+        "qvalue": population._column("qvalue"),
         "significant": population._significant(fdr=True),
         RAGGED: [each._null for each in population._results],
         "labels": [to_json(each) for each in labels],

@@ -9,7 +9,7 @@ import quantities as pq
 
 from .._base.notes import MURError
 from .._base.types import Floats
-from .base import Result, per_second, read_only
+from .base import Field, Result, per_second, seconds
 
 _SHARED = ", in {duration:.4g} s of shared time"
 _METHOD = (
@@ -28,25 +28,16 @@ class TERResult(Result):
 
     _measure = "ter"
 
-    @property
-    def ter(self) -> pq.Quantity:
-        """The estimate, with its bias."""
-        return per_second(self._record["ter"])
-
-    @property
-    def cter(self) -> pq.Quantity:
-        """The estimate less what chance gives. Without coupling it is about as often < 0."""
-        return per_second(self._record["cter"])
-
-    @property
-    def cter_per_spike(self) -> float:
-        """The cTER over the target's firing rate, in nats per spike."""
-        return self._per_spike
-
-    @property
-    def cter_bits(self) -> pq.Quantity:
-        """The cTER in bits per second."""
-        return per_second(self._bits)
+    ter = Field(per_second, "The estimate, with its bias.")
+    cter = Field(
+        per_second,
+        "The estimate less what chance gives. Without coupling it is about as often < 0.",
+    )
+    cter_per_spike = Field(float, "The cTER over the target's firing rate, in nats per spike.")
+    cter_bits = Field(per_second, "The cTER in bits per second.")
+    delay = Field(
+        seconds, 'The lag at which the source acts most clearly, in s. NaN but for ``"glm"``.'
+    )
 
     @property
     def sign(self) -> float:
@@ -54,12 +45,7 @@ class TERResult(Result):
 
         Like ``delay``, it means something only if the link is significant.
         """
-        return self._record.get("sign", np.nan)
-
-    @property
-    def delay(self) -> pq.Quantity:
-        """The lag at which the source acts most clearly, in s. NaN but for ``"glm"``."""
-        return read_only(self._record.get("delay", np.nan) * pq.s)
+        return self._value("sign")
 
     @property
     def response(self) -> tuple[pq.Quantity, Floats, Floats]:
@@ -100,25 +86,15 @@ class MIRResult(Result):
 
     _measure = "mir"
 
-    @property
-    def mir(self) -> pq.Quantity:
-        """The estimate, with its bias."""
-        return per_second(self._record["mir"])
-
-    @property
-    def cmir(self) -> pq.Quantity:
-        """The estimate less the median of the surrogates'. Without coupling it is as often < 0."""
-        return per_second(self._record["cmir"])
-
-    @property
-    def cmir_per_spike(self) -> float:
-        """The cMIR over the sum of the two firing rates, in nats per spike."""
-        return self._per_spike
-
-    @property
-    def cmir_bits(self) -> pq.Quantity:
-        """The cMIR in bits per second."""
-        return per_second(self._bits)
+    mir = Field(per_second, "The estimate, with its bias.")
+    cmir = Field(
+        per_second,
+        "The estimate less the median of the surrogates'. Without coupling it is as often < 0.",
+    )
+    cmir_per_spike = Field(
+        float, "The cMIR over the sum of the two firing rates, in nats per spike."
+    )
+    cmir_bits = Field(per_second, "The cMIR in bits per second.")
 
     def _details(self, null: str) -> list[tuple[str, str]]:
         spikes = "{n_first_spikes:,} and {n_second_spikes:,}"

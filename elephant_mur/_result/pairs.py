@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import quantities as pq
 
 from .._base.cached import cached_property
 from .._base.notes import Note
 from .._base.types import Flags, Floats
-from .base import per_second, read_only
+from .base import Field, per_second, seconds
 from .family import Family, shortened
 from .pair import TERResult
 
@@ -41,60 +40,27 @@ class PopulationTERResult(Family, Mapping[Link, TERResult]):
     _seed: str
     _places: dict[Link, int]  # Of each pair's result, in their order.
 
+    ter = Field(per_second, "Each pair's TER, in nats/s.")
+    cter = Field(per_second, "Each pair's corrected TER, in nats/s.")
+    cter_per_spike = Field[Floats](
+        np.asarray, "Each pair's corrected TER, in nats per spike of the target."
+    )
+    sign = Field[Floats](
+        np.asarray,
+        'With ``"glm"``, 1 where the source excites and -1 where it inhibits, if it does.',
+    )
+    delay = Field(seconds, 'With ``"glm"``, the lag at which each source acts most clearly, in s.')
+
     def __getitem__(self, pair: Link) -> TERResult:
         return self._results[self._places[pair]]
 
     def __iter__(self) -> Iterator[Link]:
         return iter(self._places)
 
-    def __len__(self) -> int:
-        return len(self._results)
-
     @property
     def names(self) -> list[str]:
         """The name of each unit, in the order of the rows and columns."""
         return self._names()
-
-    @property
-    def ter(self) -> pq.Quantity:
-        """Each pair's TER, in nats/s."""
-        return per_second(self._matrix(self._column("ter")))
-
-    @property
-    def cter(self) -> pq.Quantity:
-        """Each pair's corrected TER, in nats/s."""
-        return per_second(self._matrix(self._column("cter")))
-
-    @property
-    def cter_per_spike(self) -> Floats:
-        """Each pair's corrected TER, in nats per spike of the target."""
-        return self._matrix(self._column("cter") / self._column("firing_rate"))
-
-    @property
-    def sign(self) -> Floats:
-        """With ``"glm"``, 1 where the source excites and -1 where it inhibits, if it does."""
-        return self._matrix(np.array([each.sign for each in self._results]))
-
-    @property
-    def delay(self) -> pq.Quantity:
-        """With ``"glm"``, the lag at which each source acts most clearly, in s."""
-        delays = [each._record.get("delay", np.nan) for each in self._results]
-        return read_only(self._matrix(np.array(delays)) * pq.s)
-
-    @property
-    def pvalue(self) -> Floats:
-        """Each pair's own p-value."""
-        return self._matrix(self._column("pvalue"))
-
-    @property
-    def qvalue(self) -> Floats:
-        """The Benjamini-Hochberg adjusted p-values, among the pairs that are not NaN."""
-        return self._matrix(self._qvalues())
-
-    @property
-    def significant(self) -> Flags:
-        """Whether each q-value is at most ``alpha``. A single result's flag is not so adjusted."""
-        return self._matrix(self._significant(fdr=True)) == 1
 
     def _drive_notes(self) -> list[Note]:
         """Warn if so many pairs are linked both ways that one drive may move all units."""
@@ -111,6 +77,9 @@ class PopulationTERResult(Family, Mapping[Link, TERResult]):
             n_all=n_couples,
         )
         return [note]
+
+    def _value(self, name: str) -> Floats:
+        return self._matrix(self._column(name))
 
     def _matrix(self, values: Floats | Flags) -> Floats:
         matrix = np.full((len(self._labels),) * 2, np.nan)
@@ -135,7 +104,7 @@ class PopulationTERResult(Family, Mapping[Link, TERResult]):
 
     def _overview(self, max_rows: int) -> list[list[Any]]:
         """List the significant pairs first, and the strongest of them first."""
-        found, qvalues = self._significant(fdr=True).tolist(), self._qvalues().tolist()
+        found, qvalues = self._significant(fdr=True).tolist(), self._column("qvalue").tolist()
         order = np.lexsort([-self._column("cter"), np.logical_not(found)])[:max_rows]
         has_signs = any("sign" in each._record for each in self._results[:1])
         rows: list[list[Any]] = [[*_HEADINGS, *["sign", "delay (ms)"] * has_signs, "note"]]

@@ -5,11 +5,9 @@ from dataclasses import dataclass
 from typing import Any, overload
 
 import numpy as np
-import quantities as pq
-from numpy.typing import NDArray
 
 from .._base.types import Floats
-from .base import per_second
+from .base import Field, per_second
 from .family import Family, shortened
 from .single import MURResult
 
@@ -42,45 +40,16 @@ class PopulationResult(Family, Sequence[MURResult]):
     _labels: tuple[dict[str, Any], ...]
     _seed: str
 
+    mur = Field(per_second, "Each unit's MUR, in nats/s.")
+    cmur = Field(per_second, "Each unit's corrected MUR, in nats/s.")
+    cmur_per_spike = Field[Floats](np.asarray, "Each unit's corrected MUR, in nats per spike.")
+
     @overload
     def __getitem__(self, index: int) -> MURResult: ...
     @overload
     def __getitem__(self, index: slice) -> Sequence[MURResult]: ...
     def __getitem__(self, index: int | slice) -> MURResult | Sequence[MURResult]:
         return self._results[index]
-
-    def __len__(self) -> int:
-        return len(self._results)
-
-    @property
-    def mur(self) -> pq.Quantity:
-        """Each unit's MUR, in nats/s."""
-        return per_second(self._column("mur"))
-
-    @property
-    def cmur(self) -> pq.Quantity:
-        """Each unit's corrected MUR, in nats/s."""
-        return per_second(self._column("cmur"))
-
-    @property
-    def cmur_per_spike(self) -> Floats:
-        """Each unit's corrected MUR, in nats per spike."""
-        return self._column("cmur") / self._column("firing_rate")
-
-    @property
-    def pvalue(self) -> Floats:
-        """Each unit's own p-value."""
-        return self._column("pvalue")
-
-    @property
-    def qvalue(self) -> Floats:
-        """The Benjamini-Hochberg adjusted p-values, among the units that are not NaN."""
-        return self._qvalues()
-
-    @property
-    def significant(self) -> NDArray[np.bool_]:
-        """Whether each q-value is at most ``alpha``. A single result's flag is not so adjusted."""
-        return self._significant(fdr=True)
 
     def memory_active_share(self, *, fdr: bool = True) -> float:
         """Return the share of significant units, among those that are not NaN.

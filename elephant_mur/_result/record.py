@@ -6,7 +6,6 @@ from functools import lru_cache
 from typing import Any, Literal, TypedDict, cast
 
 Measure = Literal["mur", "ter", "mir"]
-Numeric = Literal["mur", "cmur", "ter", "cter", "pvalue", "alpha", "firing_rate"]
 
 
 class Record(TypedDict, total=False):

@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 from typing import TypeVar
 
-import quantities as pq
-
-from .base import Result, per_second
+from .base import Field, Result, per_second
 
 Annotated = TypeVar("Annotated")
 
@@ -20,40 +18,18 @@ class MURResult(Result):
 
     _measure = "mur"
 
-    @property
-    def mur(self) -> pq.Quantity:
-        """The estimate, with its bias."""
-        return per_second(self._record["mur"])
-
-    @property
-    def cmur(self) -> pq.Quantity:
-        """The estimate less the median of the surrogates'. Without memory it is as often < 0."""
-        return per_second(self._record["cmur"])
-
-    @property
-    def cmur_per_spike(self) -> float:
-        """The cMUR over the firing rate, in nats per spike."""
-        return self._per_spike
-
-    @property
-    def cmur_bits(self) -> pq.Quantity:
-        """The cMUR in bits per second."""
-        return per_second(self._bits)
-
-    @property
-    def firing_rate(self) -> pq.Quantity:
-        """The number of intervals plus one, over their total length."""
-        return per_second(self._record["firing_rate"])
-
-    @property
-    def n_spikes(self) -> int:
-        """The number of distinct spikes that were analysed."""
-        return int(self._record["n_spikes"])
-
-    @property
-    def history_length(self) -> int:
-        """The length given, or the one chosen. A chosen length of 1 means no memory was found."""
-        return int(self._record["history_length"])
+    mur = Field(per_second, "The estimate, with its bias.")
+    cmur = Field(
+        per_second,
+        "The estimate less the median of the surrogates'. Without memory it is as often < 0.",
+    )
+    cmur_per_spike = Field(float, "The cMUR over the firing rate, in nats per spike.")
+    cmur_bits = Field(per_second, "The cMUR in bits per second.")
+    firing_rate = Field(per_second, "The number of intervals plus one, over their total length.")
+    n_spikes = Field(int, "The number of distinct spikes that were analysed.")
+    history_length = Field(
+        int, "The length given, or the one chosen. A chosen length of 1 means no memory was found."
+    )
 
     def annotate(self, spiketrain: Annotated) -> Annotated:
         """Write the annotations onto a Neo object, and return it.
