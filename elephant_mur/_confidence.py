@@ -23,7 +23,7 @@ from ._trains.train import TooFewSpikesError
 _N_BLOCKS = 10
 _MIN_HISTORIES = 100
 # The spread among blocks misses part of the estimator's noise and bias. These two were set on
-# simulations, and docs/validation.md gives the coverage on fresh ones and on other processes.
+# simulations, and docs/evidence/ gives the coverage on fresh ones and on other processes.
 _NULL_SHARE = 1 / 3
 _WIDENING = 1.25
 
@@ -85,43 +85,47 @@ def mur_confidence_interval(
     True
     """
     level = number_between("confidence_level", confidence_level, 0, 1)
-    options = Options.checked(keywords)
-    _check_method(options)
-    task, (length,) = task_of(spiketrain, options, keywords), options.lengths
-    _check_length(task, length)
+    task = task_of(spiketrain, Options.checked(keywords), keywords)
+    _check(task, length := task.options.lengths[0])
     outcome = judge_one(task, keywords["n_jobs"])
-    error = _standard_error(task, length, outcome.null)
-    notes = _trial_notes(task, float(np.median(outcome.null)), error)
+    error, notes = _error_and_notes(task, length, outcome.null)
     warn_of(notes)
     result = MURResult._of(outcome.noting([*outcome.notes, *notes]))
-    low, high = (per_second(float(result.cmur) + s * _margin(error, level)) for s in (-1, 1))
+    low, high = (per_second(float(result.cmur) + s * margin(error, level)) for s in (-1, 1))
     return ConfidenceInterval(low, high, per_second(error), level, result)
 
 
 def margin_of(task: MemoryTask, result: MURResult) -> float:
     """Return how far the bounds at ``1 - alpha`` lie from a cMUR, or refuse if none would hold."""
-    _check_method(task.options)
-    if (length := result.history_length) < 2:
-        raise MURError("estimate.no_bounds", "No history was found that tells anything.")
-    _check_length(task, length)
-    error = _standard_error(task, length, result._null)
-    for note in _trial_notes(task, float(np.median(result._null)), error):
-        raise MURError(note)
-    return _margin(error, 1 - task.options.criteria.alpha)
+    _check(task, result.history_length)
+    error, notes = _error_and_notes(task, result.history_length, result._null)
+    if notes:
+        raise MURError(notes[0])
+    return margin(error, 1 - task.options.criteria.alpha)
 
 
-def _check_method(options: Options) -> None:
-    if not options.estimator.is_accurate:
+def standard_error(shares: Floats, further_variance: float) -> float:
+    """Return that of the mean of the spikes' shares, from their spread among blocks of time."""
+    among_blocks = np.var([block.mean() for block in np.array_split(shares, _N_BLOCKS)], ddof=1)
+    return float(np.sqrt(among_blocks / _N_BLOCKS + further_variance))
+
+
+def margin(error: float, level: float) -> float:
+    """Return how far bounds lie from an estimate with such a standard error."""
+    return float(stdtrit(_N_BLOCKS - 1, (1 + level) / 2) * error)
+
+
+def _check(task: MemoryTask, length: int) -> None:
+    if not task.options.estimator.is_accurate:
         raise MURError(
             "option.invalid",
             "{method=name} has no confidence interval, since its bias is often many times "
             "its spread.",
             'Use {method="ksg"}.',
-            name=options.estimator.name,
+            name=task.options.estimator.name,
         )
-
-
-def _check_length(task: MemoryTask, length: int) -> None:
+    if length < 2:
+        raise MURError("estimate.no_bounds", "No history was found that tells anything.")
     if (found := len(task.train.intervals.complete(length))) < _MIN_HISTORIES:
         raise TooFewSpikesError(
             "input.too_few_spikes",
@@ -134,26 +138,18 @@ def _check_length(task: MemoryTask, length: int) -> None:
         )
 
 
-def _standard_error(task: MemoryTask, length: int, null: Floats) -> float:
+def _error_and_notes(task: MemoryTask, length: int, surrogates: Floats) -> tuple[float, list[Note]]:
+    """Return the standard error, and say if short trials bias the estimate by more than that."""
     shares = task.train.intervals.rate * task.analysis.local_values(length)
-    among_blocks = np.var([block.mean() for block in np.array_split(shares, _N_BLOCKS)], ddof=1)
-    return float(_WIDENING * np.sqrt(among_blocks / _N_BLOCKS + _NULL_SHARE * null.var()))
-
-
-def _margin(error: float, level: float) -> float:
-    return float(stdtrit(_N_BLOCKS - 1, (1 + level) / 2) * error)
-
-
-def _trial_notes(task: MemoryTask, taken_off: float, error: float) -> list[Note]:
-    """Say so if trials are short enough to bias the estimate by more than the bounds allow."""
+    error = _WIDENING * standard_error(shares, _NULL_SHARE * surrogates.var())
     size, null = usual_trial_size(task.train.intervals), task.options.null
     # Slow memory outlasts longer trials too. What the shuffles keep of it shows in their median.
-    keeps_much = not null.is_pooled and size < 5 * SHORT_TRIAL and taken_off > error
+    keeps_much = not null.is_pooled and size < 5 * SHORT_TRIAL and np.median(surrogates) > error
     if not (keeps_much or size < SHORT_TRIAL / (2 if null.is_pooled else 1)):
-        return []
+        return error, []
     problem = (
         "With trials of about {size:.0f} intervals the confidence interval cannot hold its level: "
         "the memory may lie well above it."
     )
     remedy = "Use longer trials, or {gaps=} for holes in one recording."
-    return [Note("estimate.biased_bounds", problem, remedy, size=size)]
+    return error, [Note("estimate.biased_bounds", problem, remedy, size=size)]

@@ -7,28 +7,26 @@ from typing import Any
 import neo
 import numpy as np
 import quantities as pq
-from scipy.special import stdtrit
 
 from ._base.checks import number_between
-from ._base.notes import MURError, Note, kinds_of, warn_of
+from ._base.notes import MURError, kinds_of, warn_of
 from ._base.seeds import Purpose, as_seed, stream
 from ._base.types import Floats, Unpack
+from ._confidence import margin, standard_error
 from ._estimators.transfer import Ranks
 from ._inference.flow import Embedding
 from ._inference.keywords import PAIRS, PairTest, taking
 from ._inference.options import PairOptions
 from ._inference.pair_nulls import turned
 from ._inference.significance import draw
-from ._inference.transfer import PairAnalysis
+from ._inference.transfer import TransferTask, is_side
 from ._parallel.threads import thread_count
 from ._result.base import per_second, with_units
-from ._trains.epochs import rounding_error
 from ._trains.other import OtherTrain
 from ._trains.pair import read_side
-from ._trains.train import TooFewSpikesError, Train
+from ._trains.train import TooFewSpikesError
 from ._version import __version__
 
-_N_BLOCKS = 10
 _MIN_SPIKES = 100
 _UNUSED = "method", "max_lag", "sample_times", "alpha", "surrogate", "surrogate_kwargs"
 
@@ -109,15 +107,15 @@ def synergy_rate(
     other = OtherTrain.of(second, options.selection, "second source")
     selection = replace(options.selection, unknown=np.r_[options.selection.unknown, other.gaps])
     trains = read_side([first], selection), read_side([target], selection)
-    triple = _Triple(*trains, other, replace(options, selection=selection), seed)
+    triple = _Triple(
+        TransferTask("ter", trains, replace(options, selection=selection), seed), other
+    )
     warn_of(triple.notes)
     null = draw(triple, options.criteria.first_round, thread_count(keywords["n_jobs"]))[1:, 0]
 
     # Shifts show the noise that there is without coupling, and blocks of time what it adds.
-    means = [block.mean() for block in np.array_split(triple.shares, _N_BLOCKS)]
-    error = np.sqrt(np.var(means, ddof=1) / _N_BLOCKS + null.var())
+    reach = margin(standard_error(triple.shares, null.var()), level)
     synergy = triple.shares.mean() - np.median(null)
-    margin = stdtrit(_N_BLOCKS - 1, (1 + level) / 2) * error
     details = {
         **{k: v for k, v in options.describe().items() if k not in _UNUSED},
         "n_surrogates": len(null),
@@ -131,26 +129,22 @@ def synergy_rate(
         "warnings": " ".join(triple.notes),
         "warning_kinds": kinds_of(triple.notes),
     }
-    low, high = per_second(synergy - margin), per_second(synergy + margin)
+    low, high = per_second(synergy - reach), per_second(synergy + reach)
     return SynergyResult(per_second(synergy), low, high, details)
 
 
 class _Triple:
     """Two sources and a target, as a statistic whose row holds the synergy in nats/s."""
 
-    def __init__(
-        self, first: Train, target: Train, second: OtherTrain, options: PairOptions, seed: int
-    ) -> None:
-        analysis = PairAnalysis(first, target, "ter", options, seed)
-        (self.flow,), self.seed, self.n_points = analysis.flows, seed, analysis.n_points
-        self.notes: list[Note] = [*analysis.notes, *analysis.null_notes, *second.doubts]
-        pair = self.flow.pair
-        if second.holds(pair.target.times, rounding_error(pair.target.times) + target.spacing):
+    def __init__(self, first: TransferTask, second: OtherTrain) -> None:
+        (self.flow,), self.seed, self.n_points = first.flows, first.seed, first.n_points
+        self.notes, pair = [*first.notes(), *second.doubts], self.flow.pair
+        if is_side(second, pair.target):
             problem = "The second source holds the same spikes as the target."
             raise MURError("input.same_trains", problem, "Pass three different trains.")
         self.sources = self.flow.source, pair.locate(second.times)
         self.embedding = self._checked(self.flow.embed(*self.sources), _MIN_SPIKES)
-        self.shares = self._shares(self.embedding, stream(seed, Purpose.ESTIMATE))
+        self.shares = self._shares(self.embedding, stream(self.seed, Purpose.ESTIMATE))
 
     def observed(self) -> Floats:
         return np.array([self.shares.mean()])

@@ -1,5 +1,6 @@
 """One direction of a pair, made ready for an estimator."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,12 +8,13 @@ from scipy.spatial import KDTree
 from scipy.stats import rankdata
 
 from .._base.cached import cached_property
+from .._base.notes import Note
 from .._base.seeds import Purpose, stream
 from .._base.types import Floats, Integers
-from .._estimators.transfer import TransferEstimator, histories_at
-from .._trains.given import Given
+from .._estimators.transfer import histories_at
 from .._trains.pair import Pair
-from .._trains.train import Train
+from .._trains.train import TooFewSpikesError, Train
+from .options import PairOptions
 
 _DONORS_PER_SPIKE, _MOST_DONORS, _NEAREST_DONORS = 20, 2_000_000, 10
 _GIVEN_WEIGHT = 4  # How much more finely a donor matches what is given than the target's history.
@@ -28,20 +30,14 @@ class Embedding(NamedTuple):
 
 
 class Flow:
-    """A target with its sample times, against which any source can be tried."""
+    """A target with its sample times, against which any source can be tried.
 
-    def __init__(
-        self,
-        pair: Pair,
-        estimator: TransferEstimator,
-        lengths: tuple[int, int],
-        samples: Floats | int,
-        seed: int,
-        given: Given | None = None,
-    ) -> None:
-        """Take the target's and the source's history length, and sample times or their number."""
-        self.pair, self.estimator, self.lengths = pair, estimator, lengths
-        self.given, self.seed = given, seed
+    Raises TooFewSpikesError if the real source leaves too few histories.
+    """
+
+    def __init__(self, pair: Pair, options: PairOptions, seed: int) -> None:
+        self.pair, self.options, self.seed = pair, options, seed
+        self.estimator, self.lengths = options.estimator, options.lengths
         # The target's spikes must not stand out from the sample times by lying on a grid. The
         # source need only not tie with them, so one on a coarser grid keeps its exact times.
         self.target_step = _step_of(pair.target.train)
@@ -49,14 +45,16 @@ class Flow:
         rng = stream(seed, Purpose.DITHER)
         self.target = pair.laid_out(pair.target, self.target_step, rng)
         self.source = pair.laid_out(pair.source, self.source_step, rng)
-        if isinstance(samples, int):
-            count = samples or estimator.samples_per_spike * len(self.target)
+        if options.sample_times is None:
+            count = options.n_sample_times or self.estimator.samples_per_spike * len(self.target)
             self.samples = np.sort(rng.uniform(0, pair.edges[-1], count))
         else:
-            self.samples = pair.locate(samples)
+            self.samples = pair.locate(options.sample_times)
         self._own = self._conditions(np.r_[self.target, self.samples], len(self.target))
         self._own_is_known = ~np.isnan(self._own[0])
-        self._own_since = self._known_since(self.target, lengths[0])
+        self._own_since = self._known_since(self.target, self.lengths[0])
+        self.real = self.embed(self.source)
+        self._check()
 
     def embed(self, *sources: Floats) -> Embedding:
         """Return the histories with these sources, on the line, in place of the real one."""
@@ -85,21 +83,69 @@ class Flow:
             columns, n_spikes, self.lengths[0], rng, self.n_given
         )
 
-    def redrawn(self, embedding: Embedding, rng: np.random.Generator) -> Embedding:
+    def redrawn(self, rng: np.random.Generator) -> Embedding:
         """Give each spike the source's history from another time, at which all else was alike.
 
         This is the local permutation of Shorten, Spinney and Lizier (2021). Unlike a shift, it
         keeps the source's tie to what is given.
         """
-        (sources, nearest), columns, n = self._donors, embedding.columns.copy(), embedding.n_spikes
+        (sources, nearest), columns, n = self._donors, self.real.columns.copy(), self.real.n_spikes
         chosen = nearest[np.arange(n), rng.integers(nearest.shape[1], size=n)]
         columns[len(self._own) :, :n] = sources[:, chosen]
-        return embedding._replace(columns=columns)
+        return self.real._replace(columns=columns)
+
+    def notes(self) -> Iterator[Note]:
+        """Warn if the histories or the sample times leave out much of the target."""
+        if self.real.n_spikes < len(self.target) / 2:
+            problem = (
+                "Only {n:,} of {n_all:,} spikes follow a full history of both trains in the same "
+                "trial, with no gap between. The result speaks of those alone."
+            )
+            yield Note("input.few_histories", problem, n=self.real.n_spikes, n_all=len(self.target))
+        if self.options.sample_times is not None:
+            covered = np.diff(self.target.searchsorted(self.samples[[0, -1]]))[0]
+            if covered < 0.8 * self.real.n_spikes:
+                yield Note(
+                    "input.partial_samples",
+                    "The sample_times span only {n:,} of {n_all:,} spikes, and should span "
+                    "them all.",
+                    "To analyse a part, pass it as {epochs=}.",
+                    n=covered,
+                    n_all=len(self.target),
+                )
 
     @property
     def n_given(self) -> int:
         """The number of rows between the target's history and the source's."""
         return len(self._own) - self.lengths[0]
+
+    def _check(self) -> None:
+        k, pair = self.estimator.n_neighbors, self.pair
+        if min(self.real.n_spikes, len(self.source)) <= k:
+            raise TooFewSpikesError(
+                "input.too_few_spikes",
+                "Too few spikes: {n_source} and {n_target} in the {duration:.4g} s that the trains "
+                "share, and {n} with both histories, but {n_neighbors=k} needs at least {needed} "
+                "of each.",
+                "Use a longer recording, or fewer neighbours{shorter}. {notes}",
+                n_source=len(pair.source.times),
+                n_target=len(pair.target.times),
+                duration=pair.edges[-1],
+                n=self.real.n_spikes,
+                k=k,
+                needed=k + 1,
+                shorter=" or shorter histories" * (sum(self.lengths) > 2),
+                notes=[*pair.source.train.notes, *pair.target.train.notes],
+            )
+        if not self.is_enough(self.real):
+            raise TooFewSpikesError(
+                "input.too_few_samples",
+                "Only {n} of the sample times have both histories behind them, and at least "
+                "{needed} must.",
+                "Give more sample_times, or a higher {n_sample_times=}.",
+                n=self.real.n_samples,
+                needed=k,
+            )
 
     def _conditions(self, places: Floats, n_first: int) -> Floats:
         """Return the target's history and what is given, at two ascending runs of places."""
@@ -107,7 +153,7 @@ class Flow:
         rows = [
             *np.hstack([histories_at(run, self.target, edges, self.lengths[0]) for run in runs])
         ]
-        for covariate in self.given.covariates if self.given else ():
+        for covariate in self.options.covariates:
             for channel in covariate.read(self.pair.target.train, *self.pair.on_clock(places)):
                 values = channel.values - channel.values.min()
                 groups = 0 if channel.groups is None else channel.groups
@@ -119,7 +165,7 @@ class Flow:
     @cached_property
     def _donors(self) -> tuple[Floats, Integers]:
         """The source's histories at fresh random times, and those nearest to each spike."""
-        (columns, n_spikes, *_), edges = self.embed(self.source), self.pair.edges
+        (columns, n_spikes, *_), edges = self.real, self.pair.edges
         count = max(min(_DONORS_PER_SPIKE * len(self.target), _MOST_DONORS), len(self.samples))
         places = np.sort(stream(self.seed, Purpose.GIVEN).uniform(0, edges[-1], count))
         donors = np.r_[

@@ -22,8 +22,8 @@ from .._trains.pair import Pair, pair_of
 from .._trains.pair_notes import grid_notes, pair_notes, shift_notes
 from .._trains.train import TooFewSpikesError, Train
 from .options import LinkOptions
-from .task import Outcome, Task, arrays_of, digest
-from .transfer import ROLES, check_pair
+from .task import Outcome, arrays_of, digest
+from .transfer import ROLES, PairTask, check_pair
 
 _FEWEST_SPIKES = 10
 
@@ -36,7 +36,7 @@ class _Model:
         # Spread over the times that round to them, its spikes can lie anywhere, as a rate assumes.
         times = line.laid_out(line.target, self.tick, stream(seed, Purpose.DITHER))
         self.target = Target(Spikes(times, np.column_stack([line.edges[:-1], line.edges[1:]])))
-        for covariate in options.given.covariates if options.given else ():
+        for covariate in options.covariates:
             self._give(covariate)
 
     def source_of(self, pair: Pair) -> Spikes:
@@ -85,7 +85,7 @@ class Screen:
             check_max_lag(self.options, self.train.resolution)
             pair = self._pair(source)
             _check_enough(pair, len(pair.target.times))
-            self._pairs[place] = pair, check_pair(pair, self.options.given, ROLES["ter"])
+            self._pairs[place] = pair, check_pair(pair, self.options, ROLES["ter"])
         return self._pairs[place]
 
     def link_of(self, pair: Pair, place: int) -> Link:
@@ -125,7 +125,7 @@ class Screen:
 
 
 @dataclass(frozen=True)
-class LinkTask(Task[LinkOptions]):
+class LinkTask(PairTask[LinkOptions]):
     """One source of a screen's target."""
 
     screen: Screen
@@ -161,29 +161,13 @@ class LinkTask(Task[LinkOptions]):
             "response": json.dumps(response),
             "firing_rate": n_spikes / counted,
             "n_spikes": n_spikes,
-            "n_source_spikes": len(pair.source.times),
-            "n_target_spikes": len(pair.target.times),
-            "duration": float(pair.edges[-1]),
-            "n_trials": len(pair.trial_edges) - 1,
-            "n_stretches": len(pair.limits),
         }
-        return Outcome(self.blank | found, np.empty(0)).noting(self.notes())
+        return Outcome(self.blank | self._describe_shared(pair) | found, np.empty(0)).noting(
+            self.notes()
+        )
 
     def describe(self) -> Record:
-        source, target = self.trains
-        return {
-            "firing_rate": np.nan,
-            "n_spikes": 0,
-            "n_source_spikes": source.n_spikes,
-            "n_target_spikes": target.n_spikes,
-            "duration": 0.0,
-            "n_trials": 0,
-            "n_stretches": 0,
-            "resolution": target.resolution,
-            "sign": np.nan,
-            "delay": np.nan,
-            "response": "",
-        }
+        return super().describe() | {"sign": np.nan, "delay": np.nan, "response": ""}
 
     def probe(self) -> list[Floats]:
         return []

@@ -25,6 +25,7 @@ from .._estimators.base import Estimator
 from .._estimators.methods import estimator_for
 from .._result.record import Record
 from .._trains.given import Given, check_given
+from .._trains.given.covariate import Covariate
 from .._trains.given.population import Population
 from .._trains.other import OtherTrain, split_trains
 from .._trains.selection import Selection
@@ -89,6 +90,11 @@ class Shared:
     sample_times: Floats | None
     null: Null
     criteria: Criteria
+
+    @property
+    def covariates(self) -> Sequence[Covariate]:
+        """All that is given."""
+        return self.given.covariates if self.given else ()
 
     def describe(self) -> Record:
         """Return the options as text and numbers."""

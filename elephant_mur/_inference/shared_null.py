@@ -58,7 +58,7 @@ class SharedNull(NamedTuple):
         """Test a MUR in nats/s, together with any omnibus correlations."""
         pvalue = self._pvalue(estimate / rate, correlations)
         null, threshold = rate * at(_SHOWN, self.estimates), rate * self._threshold(alpha)
-        return Verdict(estimate, estimate - _median(null), threshold, pvalue, "shared null", null)
+        return Verdict(estimate, threshold, pvalue, "shared null", null)
 
     def fit_and_judge(
         self,
@@ -97,7 +97,7 @@ class SharedNull(NamedTuple):
         null = centre + error * (shown - mean) / spread
         level = ndtr((mean - self._threshold(alpha)) / spread)
         threshold = float(centre - error * stdtrit(n - 1, level)) if level else np.inf
-        return Verdict(estimate, estimate - _median(null), threshold, pvalue, "fitted null", null)
+        return Verdict(estimate, threshold, pvalue, "fitted null", null)
 
     def _pvalue(self, estimate: float, correlations: Floats) -> float:
         if not len(correlations):
@@ -115,7 +115,3 @@ def _weights(size: float) -> list[tuple[int, float]]:
     places = -(np.array(list(BATCHES)) ** -0.5)
     weights = (np.interp(-(size**-0.5), places, each) for each in np.eye(len(places)))
     return [(each, w) for each, w in zip(BATCHES, weights, strict=True) if w > 1e-9]
-
-
-def _median(shown: Floats) -> float:
-    return float(shown[49] + shown[50]) / 2

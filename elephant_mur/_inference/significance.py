@@ -19,8 +19,10 @@ _POINTS_PER_BATCH = 20_000
 class Statistic(Protocol):
     """A row of numbers, worked out alike for the data and for their surrogates."""
 
-    seed: int
-    n_points: int  # A measure of the work that one row takes.
+    @property
+    def seed(self) -> int: ...
+    @property
+    def n_points(self) -> int: ...  # A measure of the work that one row takes.
 
     def observed(self) -> Floats:
         """Return the row of the data."""
@@ -33,7 +35,6 @@ class Verdict(NamedTuple):
     """An estimate, set against its surrogates'."""
 
     estimate: float
-    corrected: float
     threshold: float
     pvalue: float
     pvalue_method: str
@@ -76,13 +77,11 @@ def judge(values: Floats, alpha: float, in_rounds: bool, scores: Floats | None =
 
     The test compares ``scores`` if there are any, which also start with the data's.
     """
-    estimate, null = float(values[0]), values[1:]
-    scores = values if scores is None else scores
+    null, scores = values[1:], values if scores is None else scores
     losses = scores[1:] >= scores[0]
     pvalue_of = sequential.pvalue if in_rounds else _pvalue
     return Verdict(
-        estimate,
-        corrected=estimate - float(np.median(null)),
+        estimate=float(values[0]),
         threshold=_threshold(null[len(null) - len(losses) :], alpha, pvalue_of),
         pvalue=pvalue_of(losses),
         pvalue_method="sequential" if in_rounds else "surrogates",

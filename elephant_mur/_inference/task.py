@@ -110,7 +110,8 @@ class Task(ABC, Generic[OwnOptions]):
     def judged(self, verdict: Verdict, rows: Floats | None, found: Record) -> Outcome:
         """Return the outcome of a test, with what else the measure has found."""
         record = self.blank | found
-        record[self.measure], record[CORRECTED[self.measure]] = verdict.estimate, verdict.corrected
+        record[self.measure] = verdict.estimate
+        record[CORRECTED[self.measure]] = verdict.estimate - float(np.median(verdict.null))
         record |= {"threshold": verdict.threshold, "pvalue": verdict.pvalue}
         record |= {"pvalue_method": verdict.pvalue_method, "n_surrogates": len(verdict.null)}
         return Outcome(record, verdict.null, (), rows, verdict.n_losses).noting(self.notes())

@@ -102,7 +102,7 @@ def test_short_trials_give_the_same_rate(rng):
 
 def flows_of(source, target, **options):
     task = _task(source, target, "mir", options | {"rng": 0})
-    return task.options.null, task.analysis.flows
+    return task.options.null, task.flows
 
 
 def test_a_shift_stays_in_its_trial_crosses_gaps_and_keeps_the_intervals(pair, rng):
