@@ -23,7 +23,7 @@ from ._trains.train import TooFewSpikesError
 _N_BLOCKS = 10
 _MIN_HISTORIES = 100
 # The spread among blocks misses part of the estimator's noise and bias. These two were set on
-# simulations, and docs/evidence/ gives the coverage on fresh ones and on other processes.
+# simulations, and docs/evidence/accuracy.md gives the coverage on fresh ones and other processes.
 _NULL_SHARE = 1 / 3
 _WIDENING = 1.25
 

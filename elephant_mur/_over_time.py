@@ -57,15 +57,12 @@ def local_mur(
     options, spiketrain = Options.checked(keywords), loaded(spiketrain)
     task, (length,) = task_of(spiketrain, options, keywords), options.lengths
     train, analysis = task.train, task.analysis
-    warn_of(analysis.notes)
-    shares = analysis.local_values(length)
-    found = {
-        "mur": train.intervals.rate * shares.mean(),
-        "n_sample_times": analysis.estimator.n_sample_times,
-    }
+    mur, notes = task.estimate()
+    warn_of(notes)
+    found = {"mur": mur, "n_sample_times": analysis.estimator.n_sample_times}
     return neo.IrregularlySampledSignal(
         (train.ends[train.intervals.complete(length)] * pq.s).rescale(spiketrain.units),
-        shares,
+        analysis.local_values(length),
         units=pq.dimensionless,
         name="local MUR",
         description="Each spike's share of the memory utilization rate, in nats",

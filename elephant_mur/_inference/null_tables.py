@@ -64,7 +64,7 @@ class Simulation:
         run_each(fill, n_threads, n_threads)
         rows = np.concatenate([self._batches[batch] for batch in range(n_batches)])
         estimates = _exceeded(rows[:, 0])
-        return np.array([estimates, _exceeded(_scores(rows, estimates))])
+        return np.array([estimates, _exceeded(scores_of(rows[:, 0], rows[:, 1:], estimates))])
 
     def probe(self) -> Floats:
         """Return a few numbers that change with the code behind the table, and are quick to get."""
@@ -109,10 +109,11 @@ def at(levels: Floats | float, quantiles: Floats) -> Floats:
     return np.asarray(np.interp(levels, LEVELS[::-1], quantiles[::-1]))
 
 
-def centre_and_spread(quantiles: Floats) -> tuple[float, float]:
-    """Return the median, and what would be the standard deviation of a normal distribution."""
+def scores_of(estimates: Floats, correlations: Floats, quantiles: Floats) -> Floats:
+    """Return omnibus scores, given the quantiles of the estimates' null."""
     low, middle, high = at(np.array([0.8413, 0.5, 0.1587]), quantiles).tolist()
-    return middle, (high - low) / 2
+    spread = (high - low) / 2  # What would be the standard deviation of a normal distribution.
+    return omnibus.combined((estimates - middle) / spread, correlations)
 
 
 def _exceeded(values: Floats) -> Floats:
@@ -121,8 +122,3 @@ def _exceeded(values: Floats) -> Floats:
     edge = np.quantile(values, 1 - share)
     tail = edge + (values[values > edge] - edge).mean() * np.log(share / LEVELS)
     return np.where(share > LEVELS, tail, np.quantile(values, 1 - LEVELS))
-
-
-def _scores(rows: Floats, estimates: Floats) -> Floats:
-    centre, spread = centre_and_spread(estimates)
-    return omnibus.combined((rows[:, 0] - centre) / spread, rows[:, 1:])

@@ -13,8 +13,7 @@ from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from .._base.types import Floats
 from .._estimators.base import Estimator
-from . import omnibus
-from .null_tables import BATCHES, LEVELS, LOWEST, at, centre_and_spread, simulation
+from .null_tables import BATCHES, LEVELS, LOWEST, at, scores_of, simulation
 from .significance import Verdict
 
 FEWEST = min(BATCHES)
@@ -102,8 +101,7 @@ class SharedNull(NamedTuple):
     def _pvalue(self, estimate: float, correlations: Floats) -> float:
         if not len(correlations):
             return float(np.interp(estimate, self.estimates, LEVELS, left=1.0))
-        centre, spread = centre_and_spread(self.estimates)
-        score = omnibus.combined(np.array([estimate - centre]) / spread, correlations[None])[0]
+        score = scores_of(np.array([estimate]), correlations[None], self.estimates)[0]
         return float(np.interp(score, self.scores, LEVELS, left=1.0))
 
     def _threshold(self, alpha: float) -> float:

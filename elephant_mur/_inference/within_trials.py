@@ -5,8 +5,6 @@ correlations move together. Their means and covariances over all shuffles have a
 (Mantel 1967), so no shuffle is drawn.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from .._base.types import Floats, Integers
@@ -16,16 +14,15 @@ from .._estimators.ranks import normal_scores, ranks_of
 _LEAST_OWN_SHARE = 0.05  # Of a correlation's variance, that the others must leave unexplained.
 
 
-class Standardised(NamedTuple):
-    """Correlations in the order of ``omnibus.correlations``, each freed of those before it."""
+def standardised(
+    intervals: Intervals, length: int, rng: np.random.Generator
+) -> tuple[Floats, float]:
+    """Return the correlations of one row of intervals, and their effective size.
 
-    correlations: Floats
-    #: How many pairs of equal weight would add up as evenly. It is 0 if shuffles change too little.
-    effective_size: float
-
-
-def standardised(intervals: Intervals, length: int, rng: np.random.Generator) -> Standardised:
-    """Return the correlations of one row of intervals. The size is the same for any shuffle."""
+    They are in the order of ``omnibus.correlations``, each freed of those before it. The size says
+    how many pairs of equal weight would add up as evenly. It is the same for any shuffle, and 0 if
+    shuffles change too little.
+    """
     sizes = intervals.trial_sizes
     starts = sizes.cumsum() - sizes
 
@@ -50,12 +47,12 @@ def standardised(intervals: Intervals, length: int, rng: np.random.Generator) ->
     try:
         factor = np.linalg.cholesky(covariance[np.ix_(order, order)])
     except np.linalg.LinAlgError:
-        return Standardised(whitened, 0.0)
+        return whitened, 0.0
     if (factor.diagonal() ** 2 <= _LEAST_OWN_SHARE * covariance.diagonal()[order]).any():
-        return Standardised(whitened, 0.0)
+        return whitened, 0.0
     whitened[order] = np.linalg.solve(factor, (np.ravel(sums) - means)[order])
     shares = covariances[:, 0, 0] / covariance[0, 0]
-    return Standardised(whitened, float(1 / np.sum(shares**2 / sizes)))
+    return whitened, float(1 / np.sum(shares**2 / sizes))
 
 
 def _moments(

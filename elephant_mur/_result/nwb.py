@@ -191,25 +191,26 @@ def _foreign(title: str) -> ValueError:
 
 def _table(population: Family, rows: list[int]) -> Table:
     labels, whole = population._labels, {}
-    ends = {"unit": rows}
+    units = {"unit": rows}
     if isinstance(population, PopulationTERResult):
         whole["labels"] = to_json(list(labels))
         labels = [{"source": source, "target": target} for source, target in population]
-        ends = {role: [rows[each[role]] for each in labels] for role in ("source", "target")}
+        units = {role: [rows[each[role]] for each in labels] for role in ("source", "target")}
     records = [each._record for each in population._results]
     columns = {key: [_storable(each.get(key)) for each in records] for key in records[0]}
     for key in PERIODS:
         if len(texts := set(columns[key])) == 1 and in_brief(text := texts.pop()) != text:
             whole[key], columns[key] = text, [in_brief(text)] * len(records)
+    nulls = [each._null for each in population._results]
     added = {
         "qvalue": population._column("qvalue"),
         "significant": population._significant(fdr=True),
-        RAGGED: [each._null for each in population._results],
+        RAGGED: np.concatenate(nulls),
         "labels": [to_json(each) for each in labels],
         "population_seed": [population.seed] * len(records),
         "format_version": [FORMAT_VERSION] * len(records),
     }
-    return Table(ends, columns | added, whole)
+    return Table(units, columns | added, np.cumsum([*map(len, nulls)], dtype=np.uint64), whole)
 
 
 def _storable(value: Any) -> Any:

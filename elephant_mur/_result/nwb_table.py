@@ -48,6 +48,7 @@ class Table(NamedTuple):
 
     rows: dict[str, list[int]]  # The columns that refer to the Units table.
     columns: dict[str, Any]
+    ends: np.ndarray  # Where each row ends in the ragged column.
     in_full: dict[str, str]  # What a column's description holds once for all its rows.
 
     def description(self, key: str) -> str:
@@ -80,37 +81,27 @@ def add_with_h5py(file: Any, name: str, units: Any, results: Table, namespace: s
         module = processing.create_group(MODULE)
         typed(module, "ProcessingModule", namespace="core", description=_ABOUT)
     table = processing[MODULE].create_group(name)
-    names, ids = [*results.rows, *results.columns], np.arange(len(results.columns[RAGGED]))
+    names, ids = [*results.rows, *results.columns], np.arange(len(results.ends))
     typed(table, "DynamicTable", description=_ABOUT, colnames=np.array(names, text))
     typed(table.create_dataset("id", data=ids), "ElementIdentifiers")
     for key, rows in results.rows.items():
         column(key, rows, "DynamicTableRegion", table=units.ref)
     for key, values in results.columns.items():
-        if key == RAGGED:
-            target = column(key, np.concatenate(values))
-            column(f"{key}_index", _ends(values), "VectorIndex", target=target.ref)
-        else:
-            column(key, values)
+        column(key, values)
+    column(f"{RAGGED}_index", results.ends, "VectorIndex", target=table[RAGGED].ref)
 
 
 def add_with_pynwb(nwbfile: Any, name: str, units: Any, results: Table) -> None:
     """Add the same table to an NWBFile."""
     common = require("hdmf.common", "nwb")
-    made = [
-        common.DynamicTableRegion(name=key, description=UNITS[key], data=rows, table=units)
+    columns = {
+        key: common.DynamicTableRegion(name=key, description=UNITS[key], data=rows, table=units)
         for key, rows in results.rows.items()
-    ]
-    for key, values in results.columns.items():
-        data = np.concatenate(values) if key == RAGGED else values
-        made.append(common.VectorData(name=key, description=results.description(key), data=data))
-        if key == RAGGED:
-            index = common.VectorIndex(name=f"{key}_index", data=_ends(values), target=made[-1])
-            made.append(index)
-    table = common.DynamicTable(name=name, description=_ABOUT, columns=made)
+    }
+    for key, data in results.columns.items():
+        columns[key] = common.VectorData(name=key, description=results.description(key), data=data)
+    index = common.VectorIndex(name=f"{RAGGED}_index", data=results.ends, target=columns[RAGGED])
+    table = common.DynamicTable(name=name, description=_ABOUT, columns=[*columns.values(), index])
     if MODULE not in nwbfile.processing:
         nwbfile.create_processing_module(MODULE, _ABOUT)
     nwbfile.processing[MODULE].add(table)
-
-
-def _ends(rows: list[Any]) -> np.ndarray:
-    return np.cumsum([len(row) for row in rows], dtype=np.uint64)
