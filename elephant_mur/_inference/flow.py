@@ -155,11 +155,10 @@ class Flow:
         ]
         for covariate in self.options.covariates:
             for channel in covariate.read(self.pair.target.train, *self.pair.on_clock(places)):
-                values = channel.values - channel.values.min()
+                values = channel.values - channel.values.min(initial=np.inf)
+                # Each label has a range of its own.
                 groups = 0 if channel.groups is None else channel.groups
-                rows.append(
-                    values + 2 * values.max() * groups
-                )  # Each label has a range of its own.
+                rows.append(values + 2 * values.max(initial=0) * groups)
         return np.array(rows)
 
     @cached_property

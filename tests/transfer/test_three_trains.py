@@ -94,3 +94,11 @@ def test_synergy_is_repeated_by_its_seed_whatever_the_unit(rng):
     again = em.synergy_rate(*in_ms, rng=int(found.annotations["seed"]), n_jobs=2)
     assert float(again.synergy) == pytest.approx(float(found.synergy), abs=0.02)
     assert found.low.units == (1 / pq.s).units
+
+
+@pytest.mark.parametrize("function", [em.corrected_ter, em.corrected_mir])
+def test_a_silent_train_has_too_few_spikes_whatever_is_given(function, rng):
+    a, b, _ = triples.strong_chain(rng, 200)
+    for pair in (a, a[:0]), (a[:0], a):
+        with pytest.warns(em.InputWarning, match="Too few spikes"):
+            assert np.isnan(function(*pair, given=b, with_nan=True).pvalue)
