@@ -6,7 +6,7 @@ import neo
 import numpy as np
 import quantities as pq
 
-from ._base.checks import duration
+from ._base.checks import duration, invalid
 from ._base.notes import Note, note_of, warn_of
 from ._base.seeds import as_seed, seed_of_part
 from ._base.types import Unpack
@@ -153,7 +153,9 @@ def time_resolved_mur(
 def _count_windows(start: float, stop: float, width: float, stride: float) -> int:
     steps = (stop - start - width) / stride + 1e-9
     if steps < 0:
-        raise ValueError(f"window is {width:g} s, longer than the train's {stop - start:g} s.")
+        problem = "{option} is {width:g} s, longer than the train's {length:g} s."
+        raise invalid("window", problem, width=width, length=stop - start)
     if steps >= _MAX_WINDOWS:
-        raise ValueError(f"step gives {steps:.3g} windows, and the limit is {_MAX_WINDOWS:,}.")
+        problem = "{option} gives {n:.3g} windows, and the limit is {most:,}."
+        raise invalid("step", problem, n=steps, most=_MAX_WINDOWS)
     return int(steps) + 1

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ._base.checks import whole_number
+from ._base.checks import invalid, whole_number
 from ._base.notes import Note, note_of, warn_of
 from ._base.seeds import seed_of_part
 from ._base.types import Unpack
@@ -153,7 +153,9 @@ def _recorded_together(*units: Unit) -> bool:
 
 def _all_links(units: list[Unit]) -> list[Link]:
     if len(units) < 2:
-        raise ValueError(f"A pair needs two units, but spiketrains holds {len(units)}.")
+        raise invalid(
+            "spiketrains", "A pair needs two units, but {option} holds {n}.", n=len(units)
+        )
     links = permutations(range(len(units)), 2)
     return [(a, b) for a, b in links if _recorded_together(units[a], units[b])]
 
@@ -169,9 +171,8 @@ def _chosen_links(pairs: Any, names: list[str]) -> list[Link]:
             raise TypeError(f"{form}, but holds {pair!r}. For a mask use numpy.argwhere(mask).")
         source, target = (_place_of(unit, names) for unit in pair)
         if source == target:
-            raise ValueError(
-                f"pairs links {names[source]} with itself. For that use population_mur."
-            )
+            problem = "{option} links {unit} with itself."
+            raise invalid("pairs", problem, "For that use population_mur.", unit=names[source])
         links.append((source, target))
     return list(dict.fromkeys(links))
 
@@ -180,8 +181,7 @@ def _place_of(unit: Any, names: list[str]) -> int:
     if not isinstance(unit, str):
         return whole_number("A unit's place in pairs", unit, 0, len(names) - 1)
     if (count := names.count(unit)) != 1:
-        raise ValueError(
-            f"pairs names {unit!r}, but {count or 'no'} units have that name. The names begin "
-            f"{', '.join(map(repr, names[:3]))}. Places in the input, from 0, serve too."
-        )
+        problem = "{option} names {unit!r}, but {n} units have that name. The names begin {first}."
+        remedy, first = "Places in the input, from 0, serve too.", ", ".join(map(repr, names[:3]))
+        raise invalid("pairs", problem, remedy, unit=unit, n=count or "no", first=first)
     return names.index(unit)

@@ -13,7 +13,7 @@ import numpy as np
 import quantities as pq
 from elephant import spike_train_surrogates
 
-from .._base.checks import duration, in_seconds
+from .._base.checks import duration, in_seconds, invalid
 from .._base.types import Floats
 from .._trains.train import Stretch
 
@@ -137,6 +137,7 @@ def _from_callable(
         trains = list(returned) if isinstance(returned, list | tuple | Iterator) else [returned]
         times = [in_seconds("What surrogate returns", each) for each in trains]
         if not times or not all(each.ndim == 1 and np.isfinite(each).all() for each in times):
-            raise ValueError("surrogate must return a spike train of finite times, or a list.")
+            problem = "{option} must return a spike train of finite times, or a list."
+            raise invalid("surrogate", problem)
         drawn += times
     return drawn[:n_surrogates]

@@ -14,6 +14,7 @@ from .._base.checks import (
     duration,
     history_length_of,
     in_seconds,
+    invalid,
     number_between,
     one_of,
     whole_number,
@@ -293,9 +294,8 @@ def _selection_and_given(
         return selection, None
     if given.needs_population and not many:
         problem = '{given="population"} needs the other units.'
-        raise MURError(
-            "option.invalid", problem, "Use population_mur, or for pairs population_ter."
-        )
+        remedy = "Use population_mur, or for pairs population_ter."
+        raise MURError("option.invalid", problem, remedy)
     return replace(selection, unknown=given.gaps), given
 
 
@@ -308,20 +308,17 @@ def _check_suits_rescaling(null: Null, sample_times: Floats | None) -> None:
             name=null.name,
         )
     if sample_times is not None:
-        raise ValueError("sample_times lie in real time, which given= rescales. Leave them out.")
+        problem = "{option} lie in real time, which {given=} rescales."
+        raise invalid("sample_times", problem, "Leave them out.")
 
 
 def _check_suits_neighbours(given: Given | None) -> None:
     if given and (n := sum(each.n_channels for each in given.covariates)) > _MAX_GIVEN:
-        raise MURError(
-            "option.invalid",
+        problem = (
             "{option} holds {n} trains and channels, but a search for neighbours cannot resolve "
-            "more than {most}.",
-            'Give fewer, or use {method="glm"}.',
-            option=Option("given", bare=True),
-            n=n,
-            most=_MAX_GIVEN,
+            "more than {most}."
         )
+        raise invalid("given", problem, 'Give fewer, or use {method="glm"}.', n=n, most=_MAX_GIVEN)
 
 
 def _refuse_any(k: Keywords, names: list[str], only: str) -> None:
@@ -334,8 +331,9 @@ def _refuse_any(k: Keywords, names: list[str], only: str) -> None:
 
 def _is_auto(name: str, value: Any) -> bool:
     if isinstance(value, str) and value != "auto":
-        problem = '{option} must be a whole number or "auto", not {value!r}.'
-        raise MURError("option.invalid", problem, option=Option(name, bare=True), value=value)
+        raise invalid(
+            name, '{option} must be a whole number or "auto", not {value!r}.', value=value
+        )
     return isinstance(value, str)
 
 
@@ -345,11 +343,12 @@ def _samples(k: Keywords, fewest: int, most: int) -> tuple[int, Floats | None]:
     if k.get("sample_times") is None:
         return 0 if count is None else whole_number("n_sample_times", count, fewest, most), None
     if count is not None:
-        raise ValueError("Give sample_times or n_sample_times, not both.")
+        raise invalid("n_sample_times", "Give sample_times or {option}, not both.")
     times = in_seconds("sample_times", k["sample_times"])
     if times.ndim != 1 or not np.isfinite(times).all():
-        raise ValueError("sample_times must be one row of finite times.")
+        raise invalid("sample_times", "{option} must be one row of finite times.")
     if len(times) > most:
-        raise ValueError(f"sample_times holds {len(times):,} times, and the limit is {most:,}.")
+        problem = "{option} holds {n:,} times, and the limit is {most:,}."
+        raise invalid("sample_times", problem, n=len(times), most=most)
     check_size("sample_times", times)
     return 0, times

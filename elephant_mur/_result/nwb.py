@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.checks import invalid
 from .._base.extras import require
 from .._base.safe_edit import editing
 from .._readers.hdf5 import attribute, opened, plain, values_of
@@ -52,7 +53,8 @@ def add_to_nwb(
     if not isinstance(name, str):
         raise TypeError(f"name must be text, not {type(name).__name__}.")
     if name in ("", ".", "..") or set(name) & set("/:") or not name.isprintable():
-        raise ValueError(f"name must be printable, with no slash or colon, not {name!r}.")
+        problem = "{option} must be printable, with no slash or colon, not {value!r}."
+        raise invalid("name", problem, value=name)
     name = population._results[0]._measure if name == "mur" else name
     if isinstance(nwbfile, str | PathLike):
         _add_to_file(population, Path(nwbfile).expanduser(), name)
@@ -149,7 +151,8 @@ def _refuse_if_open_here(h5py: Any, path: Path) -> None:
 
 def _check_name(name: str, taken: Any) -> None:
     if name in taken:
-        raise ValueError(f"The file already has results named {name!r}. Choose another name=.")
+        problem = "The file already has results named {value!r}."
+        raise invalid("name", problem, "Choose another {name=}.", value=name)
 
 
 def _table_of(population: Family, tables: list[str]) -> str:
