@@ -1,10 +1,7 @@
-"""Figures of trains and results. Each function draws on ``axes``, or on new ones, and returns them.
+"""Figures of trains and results. Each function draws on ``axes`` or new ones, and returns them."""
 
-They need the extra ``elephant-mur[plot]``.
-"""
-
-from ._given import plot_given, plot_response
-from ._populations import plot_conditions, plot_electrode_map, plot_population
+from ._given import plot_response
+from ._populations import plot_conditions, plot_electrode_map, plot_given, plot_population
 from ._single import (
     plot_artifacts,
     plot_embedding,

@@ -1,4 +1,4 @@
-"""Figures of memory beyond a stimulus or covariate."""
+"""The figure of the response to a stimulus or covariate."""
 
 from collections.abc import Mapping
 from itertools import cycle
@@ -7,16 +7,14 @@ from typing import Any
 import neo
 import numpy as np
 
-from .._base.checks import one_of, whole_number
+from .._base.checks import whole_number
 from .._base.notes import warn_of
 from .._base.types import Floats, Integers
-from .._compare import MEASURES
 from .._inference.options import Options
-from .._result.population import PopulationResult
 from .._trains.containers import units_in
 from .._trains.given.rescaling import Response, fit_response
 from .._trains.train import read_train
-from ._style import BLUE, GREY, MARKERS, ORANGE, axes_or_new, expect, legend_above, literal
+from ._style import BLUE, GREY, ORANGE, axes_or_new, finished, literal
 
 _COLORS = [BLUE, ORANGE, "#009E73", "#CC79A7", "#E69F00"]
 _STYLES = [("-", "o"), ("--", "s"), (":", "^"), ("-.", "D")]
@@ -70,50 +68,6 @@ def plot_response(
     return _curves(axes_or_new(axes), response, shown[0])
 
 
-def plot_given(
-    without: PopulationResult,
-    given: PopulationResult,
-    *,
-    axes: Any = None,
-    measure: str = "cmur_per_spike",
-    fdr: bool = True,
-) -> Any:
-    """Draw each unit's memory without and with ``given``, in order of the first.
-
-    Parameters
-    ----------
-    without, given : PopulationResult
-        The same units in the same order. Those that are NaN in either are left out.
-    measure, fdr
-        As in :func:`plot_population`.
-    """
-    for population in without, given:
-        expect(population, PopulationResult, "population_mur")
-    one_of("measure", measure, MEASURES)
-    if list(without._names()) != list(given._names()):
-        raise ValueError("This figure needs the same units in both results, in the same order.")
-    before, after = (np.asarray(getattr(each, measure)) for each in (without, given))
-    order = np.flatnonzero(np.isfinite(before + after))
-    order = order[(-before[order]).argsort(kind="stable")]
-    before, after, significant = before[order], after[order], given._significant(fdr)[order]
-
-    axes, places = axes_or_new(axes), np.arange(len(order))
-    size = 6 if len(order) <= 40 else 3
-    axes.axhline(0, color=GREY, linewidth=0.5)
-    axes.vlines(places, before, after, "#BBBBBB", linewidth=1)
-    axes.plot(places, before, "k_", markersize=size + 2, markeredgewidth=1.5, label="without")
-    for verdict, style in MARKERS.items():
-        style = style | {"label": f"given: {style['label']}", "markersize": size}
-        axes.plot(places[significant == verdict], after[significant == verdict], **style)
-    axes.set(xlabel="Units, by their memory without", ylabel=MEASURES[measure], xticks=[])
-    if len(order) <= 20:
-        names = list(without._names())
-        axes.set_xticks(places, [literal(names[i]) for i in order], rotation=45, ha="right")
-        axes.set(xlabel="Unit", xlim=(-0.5, max(len(order), 1) - 0.5))
-    legend_above(axes)
-    return axes
-
-
 def _curves(axes: Any, response: Response, index: int) -> Any:
     channel = response.channels[index]
     names = channel.labels or [""]
@@ -127,9 +81,7 @@ def _curves(axes: Any, response: Response, index: int) -> Any:
         axes.plot(middles, observed[row], marker, label=None if name else "observed", **dots)
         label = f"fitted, {literal(name)}" if name else "fitted"
         axes.plot(middles, fitted[row], line, color=color, label=label)
-    axes.set(xlabel=literal(channel.name), ylabel="Rate (Hz)", ylim=(0, None))
-    legend_above(axes)
-    return axes
+    return finished(axes, xlabel=literal(channel.name), ylabel="Rate (Hz)", ylim=(0, None))
 
 
 def _map(axes: Any, response: Response, shown: list[int]) -> Any:

@@ -7,9 +7,10 @@ import quantities as pq
 from numpy.typing import ArrayLike
 
 from .._base.checks import one_of
+from .._base.types import Flags, Floats
 from .._compare import MEASURES, Comparison, Conditions, as_populations, by_unit, compare_conditions
 from .._result.population import PopulationResult
-from ._style import GREY, MARKERS, axes_or_new, expect, legend_above, literal
+from ._style import GREY, axes_or_new, colour_scale, dots, expect, finished, literal
 
 _STARS = {0.005: "**", 0.05: "*"}  # The paper's.
 
@@ -28,17 +29,48 @@ def plot_population(
     fdr : bool
         Whether significance is judged by the q-values, or by each unit's own test as in the paper.
     """
-    expect(population, PopulationResult, "population_mur")
-    one_of("measure", measure, MEASURES)
-    axes, places = axes_or_new(axes), np.arange(len(population))
-    axes.axhline(0, color=GREY, linewidth=0.5)
-    _dots(axes, places, population, measure, fdr, len(population))
-    axes.set(xlabel="Unit (place in the input)", ylabel=MEASURES[measure])
-    if len(population) <= 20:
-        axes.set_xticks(places, map(literal, population._names()), rotation=30, ha="right")
-        axes.set(xlabel="Unit", xlim=(-0.5, max(len(population), 1) - 0.5))
-    legend_above(axes)
-    return axes
+    values, significant = _measured(population, measure, fdr)
+    axes = axes_or_new(axes, zero_line=True)
+    _unit_dots(axes, np.arange(len(values)), values, significant, len(values))
+    axes.set(xlabel="Unit (place in the input)")
+    _name_few_units(axes, population._names(), rotation=30)
+    return finished(axes, ylabel=MEASURES[measure])
+
+
+def plot_given(
+    without: PopulationResult,
+    given: PopulationResult,
+    *,
+    axes: Any = None,
+    measure: str = "cmur_per_spike",
+    fdr: bool = True,
+) -> Any:
+    """Draw each unit's memory without and with ``given``, in order of the first.
+
+    Parameters
+    ----------
+    without, given : PopulationResult
+        The same units in the same order. Those that are NaN in either are left out.
+    measure, fdr
+        As in :func:`plot_population`.
+    """
+    before = _measured(without, measure, fdr)[0]
+    after, significant = _measured(given, measure, fdr)
+    if (names := without._names()) != given._names():
+        raise ValueError("This figure needs the same units in both results, in the same order.")
+    order = np.flatnonzero(np.isfinite(before + after))
+    order = order[(-before[order]).argsort(kind="stable")]
+
+    axes, places = axes_or_new(axes, zero_line=True), np.arange(len(order))
+    size = 6 if len(order) <= 40 else 3
+    axes.vlines(places, before[order], after[order], "#BBBBBB", linewidth=1)
+    axes.plot(
+        places, before[order], "k_", markersize=size + 2, markeredgewidth=1.5, label="without"
+    )
+    dots(axes, places, after[order], significant[order], "given: {}", markersize=size)
+    axes.set(xlabel="Units, by their memory without", xticks=[])
+    _name_few_units(axes, [names[i] for i in order], rotation=45)
+    return finished(axes, ylabel=MEASURES[measure])
 
 
 def plot_conditions(
@@ -65,11 +97,10 @@ def plot_conditions(
     populations, comparison = as_populations(conditions), None
     if pair_by is not None and len(populations) > 1:
         comparison = compare_conditions(populations, measure=measure, pair_by=pair_by)
-    axes = axes_or_new(axes, (4.8, 4))
-    axes.axhline(0, color=GREY, linewidth=0.5)
+    axes = axes_or_new(axes, (4.8, 4), zero_line=True)
     paths: dict[Any, list[Any]] = {}
     for place, population in enumerate(populations.values()):
-        values = np.asarray(getattr(population, measure))
+        values, significant = _measured(population, measure, fdr)
         if (tested := np.isfinite(values)).any():
             line = {"color": "black"}
             axes.boxplot(
@@ -81,7 +112,7 @@ def plot_conditions(
                 zorder=3,
             )
         offsets = (np.arange(len(values)) * 0.618 % 1 - 0.5) * 0.45  # Even, and with no randomness.
-        _dots(axes, place + offsets, population, measure, fdr, max(map(len, populations.values())))
+        _unit_dots(axes, place + offsets, values, significant, max(map(len, populations.values())))
         if comparison is not None:
             points = np.column_stack([place + offsets, values])
             for unit, point in by_unit(population, comparison.paired_by, points).items():
@@ -90,11 +121,9 @@ def plot_conditions(
         if len(path) > 1:
             axes.plot(*np.transpose(path), color=GREY, linewidth=0.5, alpha=0.5, zorder=1)
     axes.set_xticks(range(len(populations)), map(literal, populations))
-    axes.set(ylabel=MEASURES[measure], xlim=(-0.6, len(populations) - 0.4))
     if comparison is not None:
         _brackets(axes, comparison, list(populations))
-    legend_above(axes)
-    return axes
+    return finished(axes, ylabel=MEASURES[measure], xlim=(-0.6, len(populations) - 0.4))
 
 
 def plot_electrode_map(
@@ -117,8 +146,7 @@ def plot_electrode_map(
     vmax : float, optional
         The top of the colour scale, to compare several maps.
     """
-    expect(population, PopulationResult, "population_mur")
-    one_of("measure", measure, MEASURES)
+    values, active = _measured(population, measure, fdr)
     places = np.asarray(positions, float)
     if places.shape != (len(population), 2):
         raise ValueError(
@@ -126,34 +154,38 @@ def plot_electrode_map(
             f"but has shape {places.shape}."
         )
     axes = axes_or_new(axes, (4.8, 4))
-    values, active = np.asarray(getattr(population, measure)), population._significant(fdr)
-    top = (values[active].max(initial=0) or 1) if vmax is None else vmax
+    scale, extend = colour_scale(values[active], vmax)
     size = min(130, 8000 / max(len(places), 1))
-    dots = axes.scatter(*places[active].T, size, values[active], cmap="viridis", vmin=0, vmax=top)
+    filled = axes.scatter(*places[active].T, size, values[active], **scale)
     quiet, missing = places[~active & np.isfinite(values)], places[np.isnan(values)]
     axes.scatter(*quiet.T, size, facecolors="none", edgecolors=GREY, label="not significant")
     if len(missing):
         axes.scatter(*missing.T, size / 4, GREY, marker="x", label="no result")
-    extend = "max" if (values[active] > top).any() else "neither"
-    axes.figure.colorbar(dots, ax=axes, label=MEASURES[measure], extend=extend, shrink=0.8)
+    axes.figure.colorbar(filled, ax=axes, label=MEASURES[measure], extend=extend, shrink=0.8)
     unit = positions.dimensionality.string if isinstance(positions, pq.Quantity) else "grid steps"
     unit = unit.replace("um", "µm")
-    axes.set(xlabel=f"x ({unit})", ylabel=f"y ({unit})", aspect="equal")
     axes.margins(0.08)
-    legend_above(axes)
-    return axes
+    return finished(axes, xlabel=f"x ({unit})", ylabel=f"y ({unit})", aspect="equal")
 
 
-def _dots(
-    axes: Any, x: Any, population: PopulationResult, measure: str, fdr: bool, most_units: int
-) -> None:
-    values, significant = np.asarray(getattr(population, measure)), population._significant(fdr)
+def _measured(population: PopulationResult, measure: str, fdr: bool) -> tuple[Floats, Flags]:
+    """Validate the arguments, and return each unit's value and whether it is significant."""
+    expect(population, PopulationResult, "population_mur")
+    values = getattr(population, one_of("measure", measure, MEASURES))
+    return np.asarray(values), population._significant(fdr)
+
+
+def _unit_dots(axes: Any, x: Any, values: Floats, significant: Flags, most_units: int) -> None:
+    # The legend passes over a label that starts with an underscore.
+    label = "_{}" if "significant" in axes.get_legend_handles_labels()[1] else "{}"
     size = 6 if most_units <= 30 else 3.5
-    labelled = axes.get_legend_handles_labels()[1]
-    for verdict, style in MARKERS.items():
-        chosen = significant == verdict
-        style = style | {"label": None} if style["label"] in labelled else style
-        axes.plot(x[chosen], values[chosen], markersize=size, alpha=0.8, **style)
+    dots(axes, x, values, significant, label, markersize=size, alpha=0.8)
+
+
+def _name_few_units(axes: Any, names: list[str], rotation: int) -> None:
+    if len(names) <= 20:
+        axes.set_xticks(range(len(names)), map(literal, names), rotation=rotation, ha="right")
+        axes.set(xlabel="Unit", xlim=(-0.5, max(len(names), 1) - 0.5))
 
 
 def _brackets(axes: Any, comparison: Comparison, names: list[Any]) -> None:

@@ -15,7 +15,7 @@ from .._trains.events import read_events
 from .._trains.rhythm import Rhythm, rhythm_of
 from .._trains.selection import Selection
 from .._trains.train import Train, join_trials
-from ._style import BLUE, GREY, MARKERS, ORANGE, axes_or_new, expect, legend_above
+from ._style import BLUE, GREY, ORANGE, axes_or_new, dots, expect, finished
 
 
 def plot_embedding(
@@ -69,9 +69,7 @@ def plot_embedding(
     axes.axhline(0, color=GREY, linewidth=0.5)
     long = f"long history (l = {length})"
     axes.set_yticks(range(-2, 3), [long, "short history", "spikes", "short history", long])
-    axes.set(xlabel="Time (s)", xlim=(low - margin, high + margin), ylim=(-2.5, 2.5))
-    legend_above(axes)
-    return axes
+    return finished(axes, xlabel="Time (s)", xlim=(low - margin, high + margin), ylim=(-2.5, 2.5))
 
 
 def plot_artifacts(
@@ -108,9 +106,7 @@ def plot_artifacts(
         _shade(axes, holes, label=f"already in gaps ({len(holes):,})", color="#DDDDDD")
     if rhythm := rhythm_of(whole, said_to_be_heart=True):
         _draw_rhythm(axes, whole, rhythm)
-    axes.set(xlabel="Time (s)", ylabel="Interval (ms)")
-    legend_above(axes)
-    return axes
+    return finished(axes, xlabel="Time (s)", ylabel="Interval (ms)")
 
 
 def _draw_rhythm(axes: Any, train: Train, rhythm: Rhythm) -> None:
@@ -141,26 +137,21 @@ def plot_surrogates(result: MURResult, *, axes: Any = None) -> Any:
     name = "omnibus p" if result.annotations["test"] == "omnibus" else "p"
     label = f"train ({name} {'≤' if result._is_bound else '='} {result.pvalue:.2g})"
     axes.axvline(float(result.mur), color=BLUE, linewidth=2, label=label)
-    axes.set(xlabel="MUR (nats/s)", ylabel="Surrogates (count)")
     axes.yaxis.get_major_locator().set_params(integer=True)
-    legend_above(axes)
-    return axes
+    return finished(axes, xlabel="MUR (nats/s)", ylabel="Surrogates (count)")
 
 
 def plot_history_profile(selection: HistorySelection, *, axes: Any = None) -> Any:
     """Draw the cMUR against the history length, and mark the length chosen."""
     expect(selection, HistorySelection, "select_history_length")
-    axes = axes_or_new(axes)
+    axes = axes_or_new(axes, zero_line=True)
     lengths = np.r_[1, selection.history_lengths]
     profile = np.r_[0, selection.profile.magnitude]
     errors = np.r_[0, 2 * selection.standard_error.magnitude]
-    axes.axhline(0, color=GREY, linewidth=0.5)
     axes.errorbar(lengths, profile, errors, fmt="o-", color=BLUE, capsize=3, label="cMUR ± 2 SE")
     axes.axvline(selection.history_length, color=ORANGE, linestyle="--", label="chosen")
-    axes.set(xlabel="History length (intervals)", ylabel="cMUR (nats/s)")
     axes.xaxis.get_major_locator().set_params(integer=True)
-    legend_above(axes)
-    return axes
+    return finished(axes, xlabel="History length (intervals)", ylabel="cMUR (nats/s)")
 
 
 def plot_time_resolved(
@@ -171,15 +162,10 @@ def plot_time_resolved(
     significant = np.asarray(signal.annotations.get("significant", ()), bool)
     if significant.shape != (len(signal),):
         raise ValueError("This figure needs the whole signal that time_resolved_mur returns.")
-    axes = axes_or_new(axes)
+    axes = axes_or_new(axes, zero_line=True)
     times, values = in_seconds("signal", signal.times), signal.rescale(1 / pq.s).magnitude[:, 0]
-    axes.axhline(0, color=GREY, linewidth=0.5)
     axes.plot(times, values, color=GREY, linewidth=1)
-    for verdict, style in MARKERS.items():
-        axes.plot(
-            times[significant == verdict], values[significant == verdict], markersize=5, **style
-        )
-    axes.set(xlabel="Time (s)", ylabel="cMUR (nats/s)")
+    dots(axes, times, values, significant, markersize=5)
     if spiketrain is not None:
         spikes, (low, high) = read_events(spiketrain).times, axes.get_ylim()
         axes.set_ylim(low - (high - low) / 6, high)
@@ -188,5 +174,4 @@ def plot_time_resolved(
         strip = axes.get_xaxis_transform()
         axes.vlines(spikes, 0.02, 0.11, "black", linewidth=width, transform=strip)
         axes.text(-0.015, 0.065, "spikes", ha="right", va="center", transform=axes.transAxes)
-    legend_above(axes)
-    return axes
+    return finished(axes, xlabel="Time (s)", ylabel="cMUR (nats/s)")

@@ -6,11 +6,10 @@ import numpy as np
 from scipy.stats import poisson
 
 from .._base.checks import one_of
-from .._base.extras import require
 from .._result.pair import TERResult
 from .._result.pairs import PopulationTERResult
 from .._result.population import PopulationResult
-from ._style import BLUE, GREY, MARKERS, ORANGE, axes_or_new, expect, legend_above, literal
+from ._style import BLUE, GREY, ORANGE, axes_or_new, colour_scale, dots, expect, finished, literal
 
 _MEASURES = {"cter": ("cmur", "nats/s"), "cter_per_spike": ("cmur_per_spike", "nats/spike")}
 _MOST_NAMES = 30
@@ -47,14 +46,19 @@ def plot_transfer(
     own_measure, unit = _MEASURES[one_of("measure", measure, _MEASURES)]
     names = transfer.names
     if memory is not None:
-        _check_same_units(memory, names)
+        expect(memory, PopulationResult, "population_mur")
+        if memory._names() != names:
+            raise ValueError(
+                f"memory must be of the same {len(names)} units as transfer, in the same order. "
+                "Pass the same trains to population_mur and population_ter."
+            )
     axes = axes_or_new(axes, (5.6 if memory is None else 7, 5.6))
     values = np.asarray(getattr(transfer, measure))
     found = transfer._matrix(transfer._significant(fdr)) == 1
-    top = (values[found].max(initial=0) or 1) if vmax is None else vmax
+    scale, extend = colour_scale(values[found], vmax)
     axes.imshow(np.isnan(values), cmap="Greys", vmin=0, vmax=4, interpolation="nearest")
     shown = np.ma.masked_where(~found, values)
-    image = axes.imshow(shown, cmap="viridis", vmin=0, vmax=top, interpolation="nearest")
+    image = axes.imshow(shown, interpolation="nearest", **scale)
     rows, columns = np.nonzero(found & (transfer.sign < 0))
     if len(rows):
         axes.hlines(rows, columns - 0.3, columns + 0.3, color=ORANGE, linewidth=2)
@@ -74,7 +78,7 @@ def plot_transfer(
         location="top",
         label=f"cTER ({unit}); white: not significant, grey: no result"
         + ",\ndash: inhibits" * bool(len(rows)),
-        extend="max" if (values[found] > top).any() else "neither",
+        extend=extend,
     )
     return axes
 
@@ -101,18 +105,7 @@ def plot_link(link: TERResult, *, axes: Any = None) -> Any:
     if edges[-1] > 50:
         axes.set_xscale("symlog", linthresh=10)
     axes.set(xlabel="Time since the source fired (ms)", ylabel="Factor on the target's rate")
-    axes.set(xlim=(0, edges[-1]), ylim=(0, 1.05 * axes.get_ylim()[1]))
-    legend_above(axes)
-    return axes
-
-
-def _check_same_units(memory: PopulationResult, names: list[str]) -> None:
-    expect(memory, PopulationResult, "population_mur")
-    if memory._names() != names:
-        raise ValueError(
-            f"memory must be of the same {len(names)} units as transfer, in the same order. Pass "
-            "the same trains to population_mur and population_ter."
-        )
+    return finished(axes, xlim=(0, edges[-1]), ylim=(0, 1.05 * axes.get_ylim()[1]))
 
 
 def _beside(matrix: Any, values: Any, significant: Any, unit: str) -> None:
@@ -120,11 +113,9 @@ def _beside(matrix: Any, values: Any, significant: Any, unit: str) -> None:
     rows, size = np.arange(len(values)), 5 if len(values) <= _MOST_NAMES else 3
     axes.axvline(0, color=GREY, linewidth=0.5)
     axes.hlines(rows, 0, values, color=GREY, linewidth=0.5)
-    for verdict, style in MARKERS.items():
-        chosen = significant == verdict
-        axes.plot(values[chosen], rows[chosen], markersize=size, **style)
+    dots(axes, values, rows, significant, markersize=size)
     axes.set(xlabel=f"cMUR\n({unit})", ylim=matrix.get_ylim(), yticks=[])
-    axes.xaxis.set_major_locator(require("matplotlib.ticker", "plot").MaxNLocator(2))
+    axes.locator_params("x", nbins=2, steps=None)
     axes.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1.02),
