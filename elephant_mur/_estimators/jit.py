@@ -40,11 +40,6 @@ def helper(function: Callable[..., Any]) -> Callable[..., Any]:
     return numba.njit(function, **_INNER, **_if_known(forceinline=True))
 
 
-def subroutine(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile a function that only kernels call, and too seldom for merging to pay."""
-    return numba.njit(function, **_INNER)
-
-
 def interruptible(n_queries: int, n_values: int) -> Iterator[tuple[int, int]]:
     """Yield ranges of queries, each quick to answer even if it must visit all ``n_values``."""
     size = max(16, _DISTANCES_PER_CALL // n_values)

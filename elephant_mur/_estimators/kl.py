@@ -62,14 +62,9 @@ class KozachenkoLeonenko(Estimator):
             at_samples = self._at_random_times(at_spikes, rng)
         else:
             at_samples = _at_given_times(intervals, *intervals.samples, length)
-        long = self.log_density_ratio(at_spikes, at_samples, 2 * length)
-        return long - self.log_density_ratio(at_spikes[..., -1:], at_samples[..., -1:], length)
-
-    def log_density_ratio(self, at_spikes: Floats, at_samples: Floats, factor: int) -> Floats:
-        """Compare, at each spike, how dense the two sets are. ``factor`` weighs their reaches."""
-        counts, reaches = self._balls(at_spikes, at_samples)
-        digammas = digamma_of(counts, max(at_spikes.shape[1], at_samples.shape[1]))
-        return digammas[0] - digammas[1] + factor * np.log(reaches[1] / reaches[0])
+        k = self.n_neighbors
+        long = log_density_ratio(at_spikes, at_samples, k, 2 * length)[0]
+        return long - log_density_ratio(at_spikes[..., -1:], at_samples[..., -1:], k, length)[0]
 
     def _is_out_of_depth(self, intervals: Intervals, length: int) -> bool:
         """Say whether balls must grow past whole clusters of spikes to find enough sample times.
@@ -79,7 +74,7 @@ class KozachenkoLeonenko(Estimator):
         """
         rng, newest = np.random.default_rng(0), intervals.complete(length)
         short = histories(intervals.values, newest, 1)
-        counts, short_reaches = self._balls(short, self._at_random_times(short, rng))
+        counts, short_reaches = _balls(short, self._at_random_times(short, rng), self.n_neighbors)
         shares = counts[0] / len(newest)
         if shares.mean() < _CROWDED:
             return False
@@ -87,20 +82,30 @@ class KozachenkoLeonenko(Estimator):
             return True
         shuffles = intervals.shuffled(1 + _SHUFFLED_HISTORIES // len(newest), rng)
         long = histories(np.vstack([intervals.values, shuffles.values]), newest, length)
-        long_reaches = self._balls(long, self._at_random_times(long, rng))[1]
+        long_reaches = _balls(long, self._at_random_times(long, rng), self.n_neighbors)[1]
         parts = (1, short_reaches), (2, long_reaches[:, :1]), (2, long_reaches[:, 1:])
         unequal = max(factor * np.abs(np.log(each[1] / each[0])).mean() for factor, each in parts)
         return length * unequal > _UNEQUAL + 1.5 * length / self.n_neighbors
-
-    def _balls(self, at_spikes: Floats, at_samples: Floats) -> tuple[Integers, Floats]:
-        counts, reaches = shared_balls(at_spikes, at_samples, self.n_neighbors)
-        reaches[reaches == 0] = _SHORTEST_REACH
-        return counts, reaches
 
     def _at_random_times(self, at_spikes: Floats, rng: np.random.Generator) -> Floats:
         at_samples = np.empty((len(at_spikes), self.n_sample_times, at_spikes.shape[2]))
         _cut_short(at_spikes, np.sort(rng.random(at_samples.shape[:2])), at_samples)
         return at_samples
+
+
+def log_density_ratio(
+    at_spikes: Floats, at_samples: Floats, k: int, factor: int
+) -> tuple[Floats, Floats]:
+    """Return the sets' log density ratio at each spike, and the reaches that ``factor`` weighs."""
+    counts, reaches = _balls(at_spikes, at_samples, k)
+    digammas = digamma_of(counts, max(at_spikes.shape[1], at_samples.shape[1]))
+    return digammas[0] - digammas[1] + factor * np.log(reaches[1] / reaches[0]), reaches
+
+
+def _balls(at_spikes: Floats, at_samples: Floats, k: int) -> tuple[Integers, Floats]:
+    counts, reaches = shared_balls(at_spikes, at_samples, k)
+    reaches[reaches == 0] = _SHORTEST_REACH
+    return counts, reaches
 
 
 @kernel

@@ -13,9 +13,8 @@ import numpy as np
 
 from .._base.types import Floats
 from .jit import kernel
-from .kl import KozachenkoLeonenko
-from .neighbours.counts import digamma_of, shared_balls
-from .neighbours.within import counts_within
+from .kl import log_density_ratio
+from .neighbours.counts import counts_within, digamma_of
 from .spread_ranks import counts_on_line, spread_ranks
 
 # How much more finely a ball resolves the time since a spike than the intervals before it.
@@ -40,6 +39,12 @@ class TransferEstimator(ABC):
     ) -> float:
         """Return the information in nats per spike. The first ``n_own`` rows are the target's."""
 
+    def _in_all_columns(self, points: Floats, n_spikes: int) -> tuple[Floats, Floats]:
+        """Return the log ratio of spikes to sample times about each spike, and the radii."""
+        sets = points[None, :n_spikes], points[None, n_spikes:]
+        ratios, reaches = log_density_ratio(*sets, self.n_neighbors, points.shape[1])
+        return ratios[0], reaches[:, 0].max(axis=0)
+
 
 @dataclass(frozen=True)
 class Published(TransferEstimator):
@@ -54,9 +59,9 @@ class Published(TransferEstimator):
         self, columns: Floats, n_spikes: int, n_own: int, rng: np.random.Generator, n_given: int = 0
     ) -> float:
         """Return the information in nats per spike."""
-        ratio = KozachenkoLeonenko(self.n_neighbors).log_density_ratio
         joint, own = (
-            ratio(*_as_sets(c, n_spikes), len(c)) for c in (columns, columns[: n_own + n_given])
+            self._in_all_columns(np.ascontiguousarray(each.T), n_spikes)[0]
+            for each in (columns, columns[: n_own + n_given])
         )
         return float(np.mean(joint - own))
 
@@ -97,14 +102,6 @@ class Ranks(TransferEstimator):
         alone = sum(_in_leading(each, n_spikes, radii, second) for each in (points, without_first))
         return joint - alone + _in_leading(points, n_spikes, radii, n_known)
 
-    def _in_all_columns(self, points: Floats, n_spikes: int) -> tuple[Floats, Floats]:
-        """Return the log ratio of spikes to sample times about each spike, and the radii."""
-        sets = points[None, :n_spikes], points[None, n_spikes:]
-        counts, reaches = shared_balls(*sets, self.n_neighbors)
-        digammas, reaches = digamma_of(counts[:, 0], len(points)), reaches[:, 0]
-        volumes = points.shape[1] * np.log(reaches[1] / reaches[0])
-        return digammas[0] - digammas[1] + volumes, reaches.max(axis=0)
-
 
 def _weighted_ranks(
     columns: Floats, n_own: int, n_given: int, sources: list[int], rng: np.random.Generator
@@ -122,12 +119,12 @@ def _weighted_ranks(
 
 def _in_leading(points: Floats, n_spikes: int, radii: Floats, n_columns: int) -> Floats:
     """Return the same log ratio within given radii, in the leading columns alone."""
-    sets = points[:n_spikes], points[n_spikes:]
     if n_columns == 1:
         weight = _RECENT_WEIGHT / 2
         counts = counts_on_line(points[:, 0] / weight, n_spikes, radii / weight)
     else:
-        counts = np.array([counts_within(each, sets[0], radii, n_columns) for each in sets])
+        sets = points[None, :n_spikes], points[None, n_spikes:]
+        counts = np.array([counts_within(s, sets[0], radii[None], n_columns)[0] for s in sets])
     counts[0] -= 1
     return np.subtract(*digamma_of(counts, len(points)))
 
@@ -143,11 +140,6 @@ def histories_at(times: Floats, spikes: Floats, edges: Floats, length: int) -> F
     columns = np.empty((length, len(times)))
     _fill_histories(times, spikes, edges, columns)
     return columns
-
-
-def _as_sets(columns: Floats, n_spikes: int) -> tuple[Floats, Floats]:
-    points = np.ascontiguousarray(columns.T)[None]
-    return points[:, :n_spikes], points[:, n_spikes:]
 
 
 @kernel

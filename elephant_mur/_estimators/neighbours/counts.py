@@ -62,10 +62,17 @@ def marginal_counts(
     if last == 1 or (last == 2 and n_points > _FEW):
         counts[0] = in_ranges(*range(last))
     else:
-        tree = empty_tree(n_points, last)
-        for start, stop in interruptible(radii.size, points[0].size):
-            _ball_counts(points, tree, room, radii, start, stop, counts[0])
+        counts[0] = counts_within(points, points, radii, last)
     counts[1] = in_ranges(last)
+    return counts
+
+
+def counts_within(points: Floats, centres: Floats, radii: Floats, n_columns: int) -> Integers:
+    """Count the points within each radius of its centre, in the leading columns of both."""
+    tree, counts = empty_tree(points.shape[1], n_columns), np.empty(radii.shape, np.int64)
+    room = workspace(tree, tree)
+    for start, stop in interruptible(radii.size, points[0].size):
+        _ball_counts(points, centres, centres is points, radii, tree, room, start, stop, counts)
     return counts
 
 
@@ -166,7 +173,9 @@ def _inner_radii(
     query = room.query
     for turn in range(start, stop):
         which, place = divmod(turn, points.shape[1])
-        _take_query(points[which], place, tree, query)
+        if place == 0:
+            grow(tree, points[which])
+        _copy_point(tree, place, query)
         radius = kth_nearest(tree, query, k + 1, guess_radius(query, room), room)[1]
         remember_radius(query, radius, turn, room)
         radii[which, tree.order[place]] = np.nextafter(radius, 0.0)
@@ -175,28 +184,30 @@ def _inner_radii(
 @kernel
 def _ball_counts(
     points: Floats,
+    centres: Floats,
+    are_the_points: bool,
+    radii: Floats,
     tree: Tree,
     room: Workspace,
-    radii: Floats,
     start: int,
     stop: int,
     counts: Integers,
 ) -> None:
     for turn in range(start, stop):
-        which, place = divmod(turn, points.shape[1])
-        _take_query(points[which], place, tree, room.query)
-        row = tree.order[place]
-        counts[which, row] = ball(tree, room.query, radii[which, row], room)[0]
+        which, place = divmod(turn, centres.shape[1])
+        if place == 0:
+            grow(tree, points[which])
+        if are_the_points:  # In the tree's order, each ball opens much the same leaves as the last.
+            _copy_point(tree, place, room.query)
+            row, centre = tree.order[place], room.query
+        else:
+            row, centre = place, centres[which, place]
+        counts[which, row] = ball(tree, centre, radii[which, row], room)[0]
 
 
 @helper
-def _take_query(points: Floats, place: int, tree: Tree, query: Floats) -> None:
-    """Copy the point at this place in the tree, which is grown for the first.
-
-    It is read from its leaf, which unlike its row is in the processor's cache.
-    """
-    if place == 0:
-        grow(tree, points)
+def _copy_point(tree: Tree, place: int, query: Floats) -> None:
+    """Copy a point of the tree from its leaf, which unlike its row is in the processor's cache."""
     leaf, lane = divmod(place, WIDTH)
     for column in range(tree.leaves.shape[1]):
         query[column] = tree.leaves[leaf, column, lane]

@@ -37,16 +37,17 @@ class _LanesModel(models.PrimitiveModel):
 _LANES = _LanesType()
 
 
-def _operation(result: Any) -> Any:
-    """Turn ``emit(builder, *vectors)`` into an intrinsic that takes lanes or numbers."""
+def _operation(result: Any, *typed: Any) -> Any:
+    """Turn ``emit(builder, *values)`` into an intrinsic, of lanes or numbers unless ``typed``."""
 
     def decorate(emit: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return emit(builder, *(_as_vector(builder, value) for value in arguments))
+            values = arguments if typed else [_as_vector(builder, each) for each in arguments]
+            return emit(builder, *values)
 
         @wraps(emit)  # Numba reads the number of operands from the signature.
         def resolve(typing_context: Any, *operands: Any) -> Any:
-            return result(*operands), generate
+            return result(*(typed or operands)), generate
 
         return intrinsic(resolve)
 
@@ -63,36 +64,44 @@ def _as_vector(builder: Any, value: Any) -> Any:
     return _shuffle(builder, builder.insert_element(_VECTOR(None), value, _INT32(0)), [0] * WIDTH)
 
 
-def _pick(builder: Any, relation: str, a: Any, b: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(relation, a, b), a, b)
+def _arithmetic(instruction: str) -> Any:
+    """Return the operation that applies one of LLVM's instructions to each pair of lanes."""
+    return _operation(_LANES)(lambda builder, a, b: getattr(builder, instruction)(a, b))
 
 
-def _reduce(builder: Any, relation: str, vector: Any) -> Any:
-    half = WIDTH // 2
-    while half:
-        turned = _shuffle(builder, vector, [(lane + half) % WIDTH for lane in range(WIDTH)])
-        vector, half = _pick(builder, relation, vector, turned), half // 2
-    return builder.extract_element(vector, _INT32(0))
+def _extremes(relation: str) -> tuple[Any, Any]:
+    """Return the operations that pick the extreme of each pair of lanes, and of all lanes."""
+
+    def of_pairs(builder: Any, a: Any, b: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(relation, a, b), a, b)
+
+    def of_all(builder: Any, vector: Any) -> Any:
+        half = WIDTH // 2
+        while half:
+            turned = _shuffle(builder, vector, [(lane + half) % WIDTH for lane in range(WIDTH)])
+            vector, half = of_pairs(builder, vector, turned), half // 2
+        return builder.extract_element(vector, _INT32(0))
+
+    return _operation(_LANES)(of_pairs), _operation(types.float64)(of_all)
+
+
+add, subtract, multiply = _arithmetic("fadd"), _arithmetic("fsub"), _arithmetic("fmul")
+maximum, largest = _extremes(">")
+minimum, smallest = _extremes("<")
 
 
 def _address(builder: Any, data: Any, start: Any) -> Any:
     return builder.bitcast(builder.gep(data, [start]), _VECTOR.as_pointer())
 
 
-@intrinsic
-def _load(typing_context: Any, data: Any, start: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(builder, *arguments), align=8)
-
-    return _LANES(_POINTER, types.int64), generate
+@_operation(_LANES, _POINTER, types.int64)
+def _load(builder: Any, data: Any, start: Any) -> Any:
+    return builder.load(_address(builder, data, start), align=8)
 
 
-@intrinsic
-def _store(typing_context: Any, data: Any, start: Any, lanes: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(builder, *arguments[:2]), align=8)
-
-    return types.none(_POINTER, types.int64, lanes), generate
+@_operation(types.none, _POINTER, types.int64, _LANES)
+def _store(builder: Any, data: Any, start: Any, lanes: Any) -> None:
+    builder.store(lanes, _address(builder, data, start), align=8)
 
 
 @helper
@@ -114,12 +123,6 @@ def fill(builder: Any, a: Any) -> Any:
 
 
 @_operation(_LANES)
-def subtract(builder: Any, a: Any, b: Any) -> Any:
-    """Return ``a - b``."""
-    return builder.fsub(a, b)
-
-
-@_operation(_LANES)
 def distance(builder: Any, a: Any, b: Any) -> Any:
     """Return ``abs(a - b)``."""
     function_type = ir.FunctionType(_VECTOR, [_VECTOR])
@@ -128,45 +131,9 @@ def distance(builder: Any, a: Any, b: Any) -> Any:
 
 
 @_operation(_LANES)
-def maximum(builder: Any, a: Any, b: Any) -> Any:
-    """Return the larger of each pair."""
-    return _pick(builder, ">", a, b)
-
-
-@_operation(_LANES)
-def minimum(builder: Any, a: Any, b: Any) -> Any:
-    """Return the smaller of each pair."""
-    return _pick(builder, "<", a, b)
-
-
-@_operation(_LANES)
-def add(builder: Any, a: Any, b: Any) -> Any:
-    """Return ``a + b``."""
-    return builder.fadd(a, b)
-
-
-@_operation(_LANES)
-def multiply(builder: Any, a: Any, b: Any) -> Any:
-    """Return ``a * b``."""
-    return builder.fmul(a, b)
-
-
-@_operation(_LANES)
 def if_at_most(builder: Any, a: Any, limit: Any, then: Any, otherwise: Any) -> Any:
     """Return ``then`` in the lanes where ``a <= limit``, and ``otherwise`` in the rest."""
     return builder.select(builder.fcmp_ordered("<=", a, limit), then, otherwise)
-
-
-@_operation(types.float64)
-def largest(builder: Any, a: Any) -> Any:
-    """Return the largest lane."""
-    return _reduce(builder, ">", a)
-
-
-@_operation(types.float64)
-def smallest(builder: Any, a: Any) -> Any:
-    """Return the smallest lane."""
-    return _reduce(builder, "<", a)
 
 
 @_operation(types.int64)
@@ -176,17 +143,13 @@ def at_most(builder: Any, a: Any, limit: Any) -> Any:
     return builder.zext(builder.bitcast(flags, ir.IntType(WIDTH)), _INT64)
 
 
-@intrinsic
-def count_set(typing_context: Any, mask: Any) -> Any:
+@_operation(types.int64, types.int64)
+def count_set(builder: Any, mask: Any) -> Any:
     """Return the number of lanes in a mask."""
-    return types.int64(types.int64), lambda context, builder, _, values: builder.ctpop(values[0])
+    return builder.ctpop(mask)
 
 
-@intrinsic
-def first_set(typing_context: Any, mask: Any) -> Any:
+@_operation(types.int64, types.int64)
+def first_set(builder: Any, mask: Any) -> Any:
     """Return the lowest lane in a mask that is not empty."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.IntType(1)(1))
-
-    return types.int64(types.int64), generate
+    return builder.cttz(mask, ir.IntType(1)(1))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.types import Floats, Integers
-from ..jit import helper, subroutine
+from ..jit import helper, kernel
 from .lanes import WIDTH
 
 _SAMPLE = 16  # Points looked at to choose the direction of a split.
@@ -38,7 +38,7 @@ def empty_tree(n_points: int, n_columns: int) -> Tree:
     return Tree(leaves, boxes, np.empty(n_points, np.int64), np.empty(n_points), depth, first_leaf)
 
 
-@subroutine
+@kernel
 def grow(tree: Tree, points: Floats) -> None:
     """Index the leading columns of finite points."""
     leaves, boxes, order, keys, _, first_leaf = tree
