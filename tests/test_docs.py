@@ -45,7 +45,7 @@ def broken_links(page):
     [
         page
         for page in PAGES
-        if "```python" in page.read_text("utf-8") and page.name != "clusters.md"
+        if "```python" in page.read_text("utf-8") and page.name != "running.md"
     ],
     ids=name_of,
 )
