@@ -16,12 +16,12 @@ from itertools import groupby, product
 from pathlib import Path
 from string import Formatter
 
-from elephant_mur._base.notes import Option
+from elephant_mur._base.notes import FAMILIES, Option
 
 PACKAGE = Path(__file__).parents[1] / "elephant_mur"
 MARKER = re.compile(r"^<!-- generated: (.+) -->$", re.MULTILINE)
-MAKER = re.compile(r"warn|[A-Z]\w+")  # Note, MURError, or a subclass of that.
-KIND = re.compile(r"'\w+\.\w+'")
+MAKER = re.compile(r"warn|invalid|[A-Z]\w+")  # Note, MURError, or a subclass of that.
+KIND = re.compile(r"\w+\.\w+")
 UNKNOWN = "…"
 
 
@@ -61,7 +61,10 @@ def kinds(folder):
 
     lines = []
     for family, members in groupby(sorted(messages), key=lambda kind: kind.partition(".")[0]):
-        lines += ["", f"### {family.capitalize()}", "", "| Kind | Message |", "| --- | --- |"]
+        lines += ["", f"### {family.capitalize()}", ""]
+        if warning := FAMILIES.get(family):
+            lines += [f"`{warning.__name__}`: {warning.__doc__}", ""]
+        lines += ["| Kind | Message |", "| --- | --- |"]
         for kind in members:
             mark = "" if kind in warnings else " (refusal)"
             lines.append(f"| `{kind}`{mark} | {'<br><br>'.join(messages[kind])} |")
@@ -72,27 +75,38 @@ def notes_in(module):
     """Yield the kind of each note that a module makes, its message, and whether it is raised."""
     constants = of_type(ast.Assign, module.body)
     for definition in module.body:
+        if getattr(definition, "name", "") == "invalid":  # Its callers hold its messages.
+            continue
         nodes = list(ast.walk(definition))
         assignments = constants + of_type(ast.Assign, nodes)
         raised = {node for each in of_type(ast.Raise, nodes) for node in ast.walk(each)}
-        for call in filter(makes_a_note, of_type(ast.Call, nodes)):
-            kind, *sentences = call.args
-            is_raised = call in raised or name_of(call).endswith("Error")
-            for texts in product(*(templates(each, assignments) for each in sentences)):
-                yield kind.value, readable(" ".join(texts)), is_raised
+        for node in nodes:
+            for kind, template in said_by(node, assignments):
+                is_raised = node in raised or name_of(node).endswith(("Error", "invalid"))
+                yield kind, readable(template), is_raised
+
+
+def said_by(node, assignments):
+    """Yield a kind and a template, if a node makes a note or is a tuple of a note's arguments."""
+    name = name_of(node)
+    arguments = node.args if MAKER.fullmatch(name) else getattr(node, "elts", [])
+    if len(arguments) < 2:
+        return
+    (first, *_), *sentences = (templates(each, assignments) for each in arguments)
+    for template in map(" ".join, product(*sentences)):
+        if name == "invalid":  # It takes the name of the option in place of a kind.
+            yield "option.invalid", template.replace("{option}", first.replace(UNKNOWN, "{option}"))
+        elif KIND.fullmatch(first) and (name or template.endswith(".")):
+            yield first, template
 
 
 def of_type(kind, nodes):
     return [node for node in nodes if isinstance(node, kind)]
 
 
-def name_of(call):
-    return ast.unparse(call.func).rpartition(".")[2]
-
-
-def makes_a_note(call):
-    has_kind = len(call.args) > 1 and KIND.fullmatch(ast.unparse(call.args[0]))
-    return has_kind and MAKER.fullmatch(name_of(call))
+def name_of(node):
+    """Return the name of the function that a node calls, if it is a call."""
+    return ast.unparse(node.func).rpartition(".")[2] if isinstance(node, ast.Call) else ""
 
 
 def templates(node, assignments):

@@ -92,10 +92,12 @@ def test_the_table_of_kinds_is_read_from_the_source(tmp_path):
         """
 ADVICE = 'Use {method="ksg"} or {n_neighbors=k}.'
 warn("estimate.ties", "{share:.0%} of *them* tie.", ADVICE, share=0.6, k=5)
-note = Note("input.few", "None." if empty else f"Only {n}.")
+FEW, LATE = "input.few", ("input.late", "It is late.")
+note = Note(FEW, "None." if empty else f"Only {n}.")
 def check():
     n, problem = 0, "No unit."
     raise TypeError(Note("input.bare", problem, "Give {units=}."))
+    raise invalid("rng", "{option} is negative.")
 warnings.warn("This is no kind.")
 """
     )
@@ -105,4 +107,7 @@ warnings.warn("This is no kind.")
         'Use `method="ksg"` or `n_neighbors=`<var>k</var>. |',
         "| `input.bare` (refusal) | No unit. Give `units=`. |",
         "| `input.few` | None.<br><br>Only <var>n</var>. |",
+        "| `input.late` | It is late. |",
+        "| `option.invalid` (refusal) | rng is negative. |",
     ]
+    assert "### Input\n\n`InputWarning`: A train's times" in table
