@@ -50,7 +50,7 @@ def memory_utilization_rate(
         (the time since the latest, by label), a signal of up to three channels, or a list of
         these. Time in which a signal is NaN or absent is a gap.
     given_kwargs : dict, optional
-        Its options, which the manual's page on stimuli lists.
+        Its options, which the manual's page on covariates lists.
     resolution : "auto", pq.Quantity or None
         The step of the clock that the times were sampled with. Each interval is dithered by up
         to half of it, as ties distort the estimate. ``"auto"`` finds it; None does not dither.

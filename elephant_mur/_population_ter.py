@@ -1,6 +1,5 @@
 """The corrected TER of many pairs of units."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache, lru_cache
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ._base.checks import invalid, whole_number
+from ._base.groups import grouped
 from ._base.notes import Note, note_of, warn_of
 from ._base.seeds import seed_of_part
 from ._base.types import Unpack
@@ -129,10 +129,9 @@ def population_ter(
             fault = Note("input.segments", "The two trains come from different Segments.")
         return task.failed(fault) if fault else task
 
-    criteria, by_target = options.criteria, defaultdict(list)
+    criteria, by_target = options.criteria, {}
     if isinstance(options, LinkOptions):
-        for place, (_, target) in enumerate(links):
-            by_target[target].append(place)
+        by_target = grouped(range(len(links)), lambda place: links[place][1])
         check_max_lag(options, min((read(each)[0].resolution for each in by_target), default=0))
     outcomes, seed = run_many(len(links), task_at, criteria, workers, list(by_target.values()))
     places = {link: place for place, link in enumerate(links)}

@@ -21,9 +21,6 @@ class Checkpoint:
         self._journal = Journal(path, "checkpoint", _parsed)
         self.seed = self._journal.begin(seed)
 
-    def close(self) -> None:
-        """Do nothing: the file is open only while a line is added."""
-
     def find(self, task: Task, target: int) -> Outcome | None:
         """Return the outcome of this very task and round, if it was kept."""
         with suppress(Exception):  # A task that has no key will fail again, and say why.

@@ -16,7 +16,7 @@ from .._trains.train import Train
 from . import from_elephant
 
 MAX_SURROGATES = 1_000_000
-SHORT_TRIAL = 40  # Intervals. docs/evidence/heartbeats.md gives what is lost at each size.
+SHORT_TRIAL = 40  # Intervals. docs/evidence/accuracy.md gives what is lost at each size.
 SHIFT, TRIAL_SHUFFLE = "circular_shift", "trial_shuffle"
 #: The options that each method needs, and those that it also takes.
 Methods = Mapping[str, tuple[set[str], set[str]]]

@@ -93,6 +93,11 @@ class Shared:
     criteria: Criteria
 
     @property
+    def open_ended(self) -> bool:
+        """Whether the caller's sample times say where to look, so that no silent end is cut."""
+        return self.sample_times is not None
+
+    @property
     def covariates(self) -> Sequence[Covariate]:
         """All that is given."""
         return self.given.covariates if self.given else ()
@@ -191,11 +196,6 @@ class PairOptions(Shared):
         _check_suits_neighbours(given)
         return cls(selection, given, times, null, criteria, estimator, (own, other), count)
 
-    @property
-    def open_ended(self) -> bool:
-        """Whether the caller's sample times say where to look, so that no silent end is cut."""
-        return self.sample_times is not None
-
     def describe(self) -> Record:
         """Return the options as text and numbers."""
         return super().describe() | {
@@ -214,8 +214,6 @@ class LinkOptions(Shared):
     max_lag: float  # 0 for the estimator's own.
     population: Population | None
     is_network: bool  # Whether each pair is also given the target's other sources.
-
-    open_ended = False
 
     @classmethod
     def checked(cls, keywords: Any, *, many: bool = False) -> "LinkOptions":

@@ -121,26 +121,23 @@ def run_many(
             if batched:
                 yield batched
 
-    with closing(kept):
-        while targets:
-            due = batches or [[place] for place in targets]
-            if executor is None:  # Threads take a batch each, or share the surrogates of a few.
-                inner = n_threads if len(due) < 4 * n_threads and not batches else 1
-                outer = n_threads // inner
-            else:
-                inner, outer = n_threads_each, n_threads
-            with (
-                progress_bar(progress, len(targets)) as advance,
-                closing(
-                    completed(_work_through, jobs(inner, advance), executor, outer)
-                ) as finished,
-            ):
-                for batch, found in finished:
-                    for job, outcome in zip_longest(batch, found or ()):
-                        outcomes[job.place] = outcome or job.task.failed(_KILLED)
-                        kept.add(job.task, job.n_surrogates, outcomes[job.place])
-                        advance()
-            targets = _undecided(outcomes, criteria)
+    while targets:
+        due = batches or [[place] for place in targets]
+        if executor is None:  # Threads take a batch each, or share the surrogates of a few.
+            inner = n_threads if len(due) < 4 * n_threads and not batches else 1
+            outer = n_threads // inner
+        else:
+            inner, outer = n_threads_each, n_threads
+        with (
+            progress_bar(progress, len(targets)) as advance,
+            closing(completed(_work_through, jobs(inner, advance), executor, outer)) as finished,
+        ):
+            for batch, found in finished:
+                for job, outcome in zip_longest(batch, found or ()):
+                    outcomes[job.place] = outcome or job.task.failed(_KILLED)
+                    kept.add(job.task, job.n_surrogates, outcomes[job.place])
+                    advance()
+        targets = _undecided(outcomes, criteria)
     return outcomes, str(seed)
 
 

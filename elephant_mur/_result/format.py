@@ -6,6 +6,8 @@ files of the old version in tests/data/released.
 
 import json
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain
 from typing import Any
 
@@ -54,12 +56,7 @@ def from_document(document: Any) -> Any:
     """Undo ``to_document``, for this format version and every earlier one."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError("it does not hold results of elephant_mur")
-    if (version := document.get("format_version")) not in range(1, FORMAT_VERSION + 1):
-        raise ValueError(
-            f"it has format version {version}, and this release reads up to {FORMAT_VERSION}; "
-            "upgrade elephant-mur"
-        )
-    try:
+    with reading(document, FORMAT_VERSION):
         kind, shared = _KINDS[document.get("measure", "mur")], document.get("shared", {})
         if "pairs" in document:
             return _pairs(document, shared)
@@ -69,6 +66,18 @@ def from_document(document: Any) -> Any:
         labels = tuple(dict(unit["labels"]) for unit in units)
         results = tuple(_result(MURResult, unit, **shared) for unit in units)
         return PopulationResult(results, labels, document["seed"])
+
+
+@contextmanager
+def reading(document: dict[str, Any], newest: int) -> Iterator[None]:
+    """Refuse a document from a later release, or one that the block finds to be damaged."""
+    if (version := document.get("format_version")) not in range(1, newest + 1):
+        raise ValueError(
+            f"it has format version {version}, and this release reads up to {newest}; "
+            "upgrade elephant-mur"
+        )
+    try:
+        yield
     except (KeyError, TypeError) as error:
         raise ValueError(f"it is damaged ({type(error).__name__}: {error})") from error
 

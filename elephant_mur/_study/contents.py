@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from .._base.notes import Note
+from .._result.format import reading
 
 FORMAT, FORMAT_VERSION = "elephant_mur study", 1
 FAILED = "reading.failed"  # The kind of the note about a file that could not be analysed.
@@ -81,20 +82,13 @@ class Contents(NamedTuple):
     @classmethod
     def from_document(cls, document: dict[str, Any]) -> "Contents":
         """Undo ``to_document``."""
-        if (version := document.get("format_version")) not in range(1, FORMAT_VERSION + 1):
-            raise ValueError(
-                f"it has format version {version}, and this release reads up to {FORMAT_VERSION}; "
-                "upgrade elephant-mur"
-            )
-        try:
+        with reading(document, FORMAT_VERSION):
             return cls(
                 **{name: pd.DataFrame(document[name]) for name in TABLES},
                 doubts=[Doubt.from_plain(each) for each in document["doubts"]],
                 sketches={title: Sketch(**each) for title, each in document["sketches"].items()},
                 settings=Settings(**document["settings"]),
             )
-        except (KeyError, TypeError) as error:
-            raise ValueError(f"it is damaged ({type(error).__name__}: {error})") from error
 
 
 def title_of(row: Any, by: list[str]) -> str:
