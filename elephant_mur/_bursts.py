@@ -54,10 +54,7 @@ def detect_bursts(
     ([30.0], [4])
     """
     spiketrain = loaded(spiketrain)
-    selection = Selection.checked(epochs, gaps, resolution=None)
-    events = selection.events_of(spiketrain)
-    bursts = _bursts(events, max_interval, min_spikes, selection)
-    warn_of(events.notes)
+    bursts, *_ = _bursts(spiketrain, max_interval, min_spikes, epochs, gaps)
     return neo.Epoch(
         ([burst[0] for burst in bursts] * pq.s).rescale(spiketrain.units),
         ([burst[-1] - burst[0] for burst in bursts] * pq.s).rescale(spiketrain.units),
@@ -96,10 +93,8 @@ def burst_centers(
     [20.0]
     """
     spiketrain = loaded(spiketrain)
-    selection = Selection.checked(epochs, gaps, resolution=None)
-    events = selection.events_of(spiketrain)
-    centers = [burst.mean() for burst in _bursts(events, max_interval, min_spikes, selection)]
-    warn_of(events.notes)
+    bursts, events, selection = _bursts(spiketrain, max_interval, min_spikes, epochs, gaps)
+    centers = [burst.mean() for burst in bursts]
     start, stop = events.extent * pq.s
     train = neo.SpikeTrain(centers * pq.s, t_start=start, t_stop=stop).rescale(spiketrain.units)
     train.name = getattr(spiketrain, "name", None)
@@ -117,12 +112,15 @@ def burst_centers(
 
 
 def _bursts(
-    events: Events, max_interval: Any, min_spikes: Any, selection: Selection
-) -> list[Floats]:
+    spiketrain: pq.Quantity, max_interval: Any, min_spikes: Any, epochs: Any, gaps: Any
+) -> tuple[list[Floats], Events, Selection]:
+    selection = Selection.checked(epochs, gaps, resolution=None)
+    events = selection.events_of(spiketrain)
     fewest = whole_number("min_spikes", min_spikes, 2, 1_000_000)
     longest = duration("max_interval", max_interval) + _epochs.rounding_error(events.extent)
     bursts = []
     for times, *_ in join_trials([events], selection).stretches:
         edges = np.flatnonzero(np.diff(times, prepend=-np.inf, append=np.inf) > longest)
         bursts += [times[edges[i] : edges[i + 1]] for i in np.flatnonzero(np.diff(edges) >= fewest)]
-    return bursts
+    warn_of(events.notes)
+    return bursts, events, selection

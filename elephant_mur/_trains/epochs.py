@@ -75,12 +75,17 @@ def as_gap_annotations(gaps: Floats) -> dict[str, pq.Quantity]:
 def union(epochs: Floats) -> Floats:
     """Merge the epochs that overlap. Those that only touch, as trials may, stay apart."""
     epochs = _checked("epochs", epochs)
-    epochs = epochs[epochs[:, 0] < epochs[:, 1]]
-    if not len(epochs):
-        return epochs
-    starts, stops = epochs[epochs[:, 0].argsort()].T
+    return merged(epochs[epochs[:, 0] < epochs[:, 1]], touching=False)
+
+
+def merged(rows: Floats, touching: bool) -> Floats:
+    """Sort rows, and merge those that overlap, or with ``touching`` also those that only touch."""
+    if not len(rows):
+        return rows
+    starts, stops = rows[rows[:, 0].argsort()].T
     reached = np.maximum.accumulate(stops)
-    breaks = starts[1:] >= reached[:-1] - rounding_error(epochs)
+    later, before = starts[1:], reached[:-1]
+    breaks = later > before if touching else later >= before - rounding_error(rows)
     return np.column_stack([starts[np.r_[True, breaks]], reached[np.r_[breaks, True]]])
 
 
@@ -128,15 +133,14 @@ def _rows_of(name: str, epochs: Any) -> Floats:
         return of_interval_set(epochs)
     if isinstance(epochs := loaded(epochs), neo.Epoch):
         starts = in_seconds(name, epochs.times)
-        return _checked(
-            name, np.column_stack([starts, starts + in_seconds(name, epochs.durations)])
-        )
-    if not hasattr(epochs, "units"):
+        rows = np.column_stack([starts, starts + in_seconds(name, epochs.durations)])
+    elif not hasattr(epochs, "units"):
         raise TypeError(
             f"{name} must be a neo.Epoch, or rows of start and stop with a unit, such as "
             f"[[0, 6], [8, 10]] * pq.s, not a plain {type(epochs).__name__}."
         )
-    rows = np.atleast_2d(in_seconds(name, epochs)) if epochs.size else np.empty((0, 2))
+    else:
+        rows = np.atleast_2d(in_seconds(name, epochs)) if epochs.size else np.empty((0, 2))
     if rows.ndim != 2 or rows.shape[1] != 2:
         raise ValueError(f"{name} must have rows of start and stop, but has shape {rows.shape}.")
     return _checked(name, rows)

@@ -1,7 +1,7 @@
 """A further train as something given."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import neo
@@ -13,6 +13,7 @@ from .._base.types import Floats, Integers
 from . import epochs as _epochs
 from . import foreign
 from .containers import trains_in
+from .given import items_of
 from .given.covariate import Covariate
 from .given.response import Channel
 from .selection import Selection
@@ -25,7 +26,7 @@ class OtherTrain(Covariate):
 
     name: str
     times: Floats
-    unknown: Floats
+    gaps: Floats = field()
     doubts: tuple[Note, ...]
 
     @classmethod
@@ -36,19 +37,9 @@ class OtherTrain(Covariate):
             raise MURError(
                 "input.too_few_spikes", "The {role} has no spikes.", "Leave it out.", role=role
             )
-        unknown = np.r_[_epochs.complement(events.observed), events.gaps]
+        gaps = np.r_[_epochs.complement(events.observed), events.gaps]
         doubts = tuple(note.about("The {role}: ", role=role) for note in events.notes)
-        return cls(
-            f"the train {name!r}" if name else "another train", events.times, unknown, doubts
-        )
-
-    @property
-    def description(self) -> str:
-        return self.name
-
-    @property
-    def gaps(self) -> Floats:
-        return self.unknown
+        return cls(f"the train {name!r}" if name else "another train", events.times, gaps, doubts)
 
     def step(self, spacing: float) -> float:
         return spacing / 48
@@ -78,8 +69,7 @@ class OtherTrain(Covariate):
 
 def split_trains(given: Any) -> tuple[list[Any], list[Any]]:
     """Return the trains among what the caller gave, and the rest."""
-    is_list = isinstance(given, list | tuple)
-    items = [] if given is None else list(given) if is_list else [given]
+    items = items_of(given)
     trains = [train for each in items if _holds_trains(each) for train in trains_in(each)]
     return trains, [each for each in items if not _holds_trains(each)]
 

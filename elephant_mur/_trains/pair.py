@@ -4,20 +4,18 @@ That time falls into pieces, which are laid end to end on one *line* that starts
 stop at the edges of the pieces, wherever a surrogate moves the spikes.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import neo
 import numpy as np
 
 from .._base.cached import cached_property
 from .._base.notes import Note
 from .._base.types import Floats, Integers
 from . import epochs as _epochs
-from .events import Events, loaded
 from .selection import Selection
-from .train import Stretch, TooFewSpikesError, Train, join_trials, spans
+from .train import Objects, Stretch, TooFewSpikesError, Train, read_train, spans, split_by
 
 #: Four trials have 24 orders, of which one is the data's own: no p-value could be small.
 MIN_TRIALS = 5
@@ -87,23 +85,11 @@ class Pair:
 
     def stretches(self, side: Side) -> dict[int, Stretch]:
         """Return a side's spikes in each piece that has any."""
-        pieces, firsts = np.unique(side.pieces, return_index=True)
-        parts = zip(pieces.tolist(), np.split(side.times, firsts[1:]), strict=True)
+        parts = split_by(side.pieces, side.times).items()
         return {piece: Stretch(times, *self.limits[piece].tolist()) for piece, times in parts}
 
 
-def read_side(trials: Iterable[Any], selection: Selection, open_ended: bool = False) -> Train:
-    """Read one unit. If ``open_ended``, times with no t_stop may go on being observed."""
-
-    def read(spiketrain: Any) -> Events:
-        events = selection.events_of(spiketrain := loaded(spiketrain))
-        whole = np.array([events.extent])
-        declared = isinstance(spiketrain, neo.SpikeTrain)
-        if declared or not open_ended or not np.array_equal(events.observed, whole):
-            return events
-        return events._replace(observed=whole + np.diff(whole) * [-1, 1])
-
-    return join_trials(map(read, trials), selection)
+read_side = read_train
 
 
 def pair_of(
@@ -115,7 +101,7 @@ def pair_of(
     is cut to where both trains fire, or if ``open_ended`` either: ``t_start`` and ``t_stop``
     often lie far outside the recording, and silence that both share would pass for coupling.
     """
-    objects = [_by_object(train) for train in (source, target)]
+    objects = source.by_object(), target.by_object()
     rows = np.concatenate([np.empty((0, 5)), *_shared(*objects)])
     if not len(rows):
         raise TooFewSpikesError(
@@ -137,24 +123,7 @@ def pair_of(
     return Pair(*sides, rows[:, :2], trials, tuple(notes))
 
 
-_Objects = dict[int, tuple[Floats, Floats]]
-
-
-def _by_object(train: Train) -> _Objects:
-    """Return the observed pieces and the spikes of each Neo object that a train came from."""
-    spikes: dict[int, list[Floats]] = {}
-    for each in train.stretches:
-        spikes.setdefault(int(train.sources[each.trial]), []).append(each.times)
-    owners, firsts = np.unique(train.sources[train.observed[:, 2].astype(int)], return_index=True)
-    return {
-        owner: (observed, np.concatenate(spikes.get(owner, [np.empty(0)])))
-        for owner, observed in zip(
-            owners.tolist(), np.split(train.observed, firsts[1:]), strict=False
-        )
-    }
-
-
-def _shared(first: _Objects, second: _Objects) -> Iterator[Floats]:
+def _shared(first: Objects, second: Objects) -> Iterator[Floats]:
     """Yield rows of start, stop, Neo object, and the trial in each of the two trains."""
     for owner in sorted(first.keys() & second.keys()):
         both = first[owner][0], second[owner][0]
@@ -164,10 +133,9 @@ def _shared(first: _Objects, second: _Objects) -> Iterator[Floats]:
         yield np.column_stack([limits, np.full(len(limits), owner), *trials])
 
 
-def _side(train: Train, objects: _Objects, rows: Floats, trial_column: int) -> Side:
-    owners, firsts = np.unique(rows[:, 2].astype(int), return_index=True)
+def _side(train: Train, objects: Objects, rows: Floats, trial_column: int) -> Side:
     parts = []
-    for owner, pieces in zip(owners.tolist(), np.split(rows, firsts[1:]), strict=True):
+    for owner, pieces in split_by(rows[:, 2].astype(int), rows).items():
         times = objects[owner][1]
         parts += [times[i:j] for i, j in spans(times, pieces)]
     owned = np.arange(len(parts)).repeat(list(map(len, parts)))

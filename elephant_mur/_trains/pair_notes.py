@@ -69,9 +69,7 @@ def shift_notes(pair: Pair, role: str) -> Iterator[Note]:
     silences = np.diff(merged)
     second, longest = np.partition(silences, -2)[-2:]
     if longest > max(0.05 * pair.edges[-1], 5 * second):
-        place = merged[silences.argmax()]
-        piece = pair.edges.searchsorted(place, "right") - 1
-        start = place - pair.edges[piece] + pair.limits[piece, 0]
+        start = pair.on_clock(merged[silences.argmax()])[0]
         yield Note(
             "estimate.shared_silence",
             "Both trains are silent from {start:g} to {stop:g} s, which passes for coupling.",

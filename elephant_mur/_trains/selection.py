@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import neo
 import numpy as np
 import quantities as pq
 
@@ -38,9 +39,15 @@ class Selection:
         # Other processes get trains that have been read, and a lambda could not be sent to them.
         return vars(self) | {"find_gaps": None}
 
-    def events_of(self, spiketrain: Any) -> Events:
-        """Read one Neo object, and add any gaps that are to be found in it."""
+    def events_of(self, spiketrain: Any, open_ended: bool = False) -> Events:
+        """Read one Neo object, and add any gaps that are to be found in it.
+
+        If ``open_ended``, times with no t_stop may go on being observed.
+        """
         events = read_events(spiketrain := loaded(spiketrain))
+        is_open = open_ended and not isinstance(spiketrain, neo.SpikeTrain)
+        if is_open and np.array_equal(whole := events.observed, [events.extent]):
+            events = events._replace(observed=whole + np.diff(whole) * [-1, 1])
         if self.find_gaps is None:
             return events
         with collected() as notes:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.cached import cached_property
+from .._base.groups import grouped
 from .._base.notes import MURError, Note
 from .._base.types import Floats, Integers
 from .._estimators.intervals import Intervals
@@ -18,6 +19,8 @@ from . import epochs as _epochs
 from .events import Events
 from .grid import find_step
 from .selection import Selection
+
+Objects = dict[int, tuple[Floats, Floats]]
 
 
 class TooFewSpikesError(MURError):
@@ -64,7 +67,9 @@ class Train:
     @classmethod
     def of(cls, stretches: Sequence[Stretch], **known: Any) -> "Train":
         """Return the train made of these stretches."""
-        return cls(stretches, intervals_of(stretches), **known)
+        # Elephant's isi takes thirty times as long, which matters with many short trials.
+        parts = [each.times[1:] - each.times[:-1] for each in stretches]
+        return cls(stretches, Intervals.join(parts, [each.trial for each in stretches]), **known)
 
     @property
     def n_spikes(self) -> int:
@@ -86,6 +91,15 @@ class Train:
         """Whether all intervals are equal, to rounding."""
         values = self.intervals.values
         return len(values) > 0 and bool(np.ptp(values) <= 2 * self.rounding + 6 * self.spacing)
+
+    def by_object(self) -> Objects:
+        """Return the observed periods and the spikes of each Neo object, under its place."""
+        own = grouped(self.stretches, lambda each: int(self.sources[each.trial]))
+        periods = split_by(self.sources[self.observed[:, 2].astype(int)], self.observed)
+        return {
+            source: (rows, np.concatenate([[], *(each.times for each in own.get(source, ()))]))
+            for source, rows in periods.items()
+        }
 
     def between(self, start: float, stop: float) -> "Train":
         """Return the part of one Neo object's train that lies in a window, on the same grid."""
@@ -118,16 +132,9 @@ class Train:
         return np.array([each[1:3] for each in self.stretches]).reshape(-1, 2).T.copy()
 
 
-def intervals_of(stretches: Sequence[Stretch]) -> Intervals:
-    """Return the intervals of stretches, end to end."""
-    # Elephant's isi takes thirty times as long, which matters with many short trials.
-    parts = [each.times[1:] - each.times[:-1] for each in stretches]
-    return Intervals.join(parts, [each.trial for each in stretches])
-
-
-def read_train(trials: Iterable[Any], selection: Selection) -> Train:
+def read_train(trials: Iterable[Any], selection: Selection, open_ended: bool = False) -> Train:
     """Validate, sort and cut one unit's spike trains, and find the grid that they lie on."""
-    return join_trials(map(selection.events_of, trials), selection)
+    return join_trials((selection.events_of(each, open_ended) for each in trials), selection)
 
 
 def join_trials(objects: Iterable[Events], selection: Selection) -> Train:
@@ -183,6 +190,12 @@ def spans(times: Floats, pieces: Floats) -> list[tuple[int, int]]:
     last = times.searchsorted(pieces[:, 1] + margin, "right")
     last[:-1] = np.minimum(last[:-1], first[1:])
     return list(zip(first.tolist(), last.tolist(), strict=True))
+
+
+def split_by(keys: Integers, values: Floats) -> dict[int, Floats]:
+    """Return the run of values that has each of the ascending keys."""
+    distinct, firsts = np.unique(keys, return_index=True)
+    return dict(zip(distinct.tolist(), np.split(values, firsts[1:]), strict=False))
 
 
 def _stretches_in(times: Floats, pieces: Floats) -> list[Stretch]:

@@ -64,7 +64,7 @@ def rescaled(train, **arguments):
     options = Options.checked(arguments)
     train = read_train([train], options.selection)
     values = train.intervals.values
-    return train, rescale(train, options.given, values, np.random.default_rng(0)).values
+    return train, rescale(train, options.given, values, np.random.default_rng(0))[0]
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -5,7 +5,7 @@
 over each interval, and leaves to ``ranks`` what a rate cannot explain.
 """
 
-from .check import Given, check_given
-from .rescaling import Rescaled, rescale
+from .check import Given, check_given, items_of
+from .rescaling import rescale
 
-__all__ = ["Given", "Rescaled", "check_given", "rescale"]
+__all__ = ["Given", "check_given", "items_of", "rescale"]

@@ -12,6 +12,7 @@ import quantities as pq
 from ..._base.checks import duration, one_of
 from ..._base.notes import MURError, Option
 from ..._base.types import Floats
+from ..epochs import merged
 from ..train import Train
 from .covariate import Covariate
 from .events import SinceEvent, TrialTime
@@ -54,13 +55,7 @@ class Given:
 
         The first may start at minus infinity, and the last may stop at infinity.
         """
-        rows = np.concatenate([each.gaps for each in self.covariates])
-        if not len(rows):
-            return rows
-        starts, stops = rows[rows[:, 0].argsort()].T
-        reached = np.maximum.accumulate(stops)
-        apart = starts[1:] > reached[:-1]
-        return np.column_stack([starts[np.r_[True, apart]], reached[np.r_[apart, True]]])
+        return merged(np.concatenate([each.gaps for each in self.covariates]), touching=True)
 
     @property
     def needs_population(self) -> bool:
@@ -76,6 +71,11 @@ class Given:
         )
 
 
+def items_of(given: Any) -> list[Any]:
+    """Return what the caller gave, which may be nothing, one item or several."""
+    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+
+
 def check_given(given: Any, given_kwargs: Any, epochs: Any) -> Given | None:
     """Validate the caller's arguments. ``epochs`` is the caller's too, and has been checked."""
     if not isinstance(given_kwargs, Mapping | None):
@@ -83,8 +83,7 @@ def check_given(given: Any, given_kwargs: Any, epochs: Any) -> Given | None:
     options = {name: value for name, value in (given_kwargs or {}).items() if value is not None}
     for name in options:
         one_of("An option in given_kwargs", name, _OPTIONS)
-    items = [] if given is None else given if isinstance(given, list | tuple) else [given]
-    items = [each.load() if hasattr(each, "proxy_for") else each for each in items]
+    items = [each.load() if hasattr(each, "proxy_for") else each for each in items_of(given)]
     names = [each for each in items if isinstance(each, str)]
     if len(set(names)) < len(names):
         raise ValueError(f"given names the same thing twice, in {names}. Name each once.")

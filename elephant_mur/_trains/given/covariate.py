@@ -14,20 +14,19 @@ from .response import Channel
 class Covariate(ABC):
     """Something that may move a train's rate. Kinds are frozen dataclasses that hold no Neo."""
 
+    name: str  # Of the object that the caller passed, if there is one.
+    #: Rows of start and stop between which it is not known. A kind that has any makes this a field.
+    gaps: Floats = np.empty((0, 2))
+
     @property
-    @abstractmethod
     def description(self) -> str:
         """A few words for results and messages."""
+        return self.name
 
     @property
     def n_channels(self) -> int:
         """How many values it has at each time."""
         return 1
-
-    @property
-    def gaps(self) -> Floats:
-        """Rows of start and stop between which it is not known."""
-        return np.empty((0, 2))
 
     @abstractmethod
     def step(self, spacing: float) -> float:

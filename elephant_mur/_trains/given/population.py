@@ -71,7 +71,7 @@ class Population(Covariate):
     def read(self, train: Train, times: Floats, trials: Integers) -> list[Channel]:
         assert self.tallies is not None
         step, values = self.width / _BINS_PER_WIDTH, np.zeros(len(times))
-        sources = np.asarray(train.sources)[trials]
+        sources = train.sources[trials]
         order = sources.argsort(kind="stable")
         for source, own in self._tallies(train):
             others = self.tallies[source].plus(own, -1)
@@ -85,23 +85,16 @@ class Population(Covariate):
         return [Channel("Mean rate of the other units (Hz)", values, skewed=True)]
 
     def _tallies(self, train: Train) -> Iterator[tuple[int, Tally]]:
-        step, sources = self.width / _BINS_PER_WIDTH, np.asarray(train.sources)
-        spikes: dict[int, list[Floats]] = {}
-        for stretch in train.stretches:
-            spikes.setdefault(int(sources[stretch.trial]), []).append(stretch.times)
-        of_rows = sources[train.observed[:, 2].astype(int)]
-        for source in np.unique(of_rows).tolist():
-            edges = np.floor(train.observed[of_rows == source, :2] / step).astype(np.int64)
+        step = self.width / _BINS_PER_WIDTH
+        for source, (periods, times) in train.by_object().items():
+            edges = np.floor(periods[:, :2] / step).astype(np.int64)
             first = int(edges.min())
             size = _affordable(int(edges.max()) - first + 1)
-            times = np.concatenate([np.empty(0), *spikes.get(source, [])])
             bins = (np.floor(times / step).astype(np.int64) - first).clip(0, size - 1)
             begun, ended = (np.bincount(each - first, minlength=size) for each in edges.T)
             observed = (begun - ended).cumsum() + ended > 0
-            yield (
-                source,
-                Tally(first, np.array([np.bincount(bins, None, size), observed], np.int32)),
-            )
+            counts = np.array([np.bincount(bins, minlength=size), observed], np.int32)
+            yield source, Tally(first, counts)
 
 
 def _affordable(n_bins: int) -> int:

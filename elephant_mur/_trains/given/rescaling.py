@@ -18,13 +18,6 @@ _FEWEST_INTERVALS = 50
 _MOST_PIECES = 5_000_000  # Each takes about 100 bytes. Very long trains still get four a spike.
 
 
-class Rescaled(NamedTuple):
-    """A train's intervals with the covariates taken out, and warnings about that."""
-
-    values: Floats  # Positive, with a mean of 1.
-    notes: list[Note]
-
-
 class Response(NamedTuple):
     """The covariates and the fitted rate, a multiple of the mean, at ``timeline.times``."""
 
@@ -35,10 +28,12 @@ class Response(NamedTuple):
     notes: list[Note]
 
 
-def rescale(train: Train, given: Given, intervals: Floats, rng: np.random.Generator) -> Rescaled:
-    """Return what is left of the ``intervals``, the train's dithered ones, given the covariates.
+def rescale(
+    train: Train, given: Given, intervals: Floats, rng: np.random.Generator
+) -> tuple[Floats, list[Note]]:
+    """Return what the covariates leave of ``intervals``, the train's dithered ones, and warnings.
 
-    Covariates that tell nothing leave the intervals as they are, but for their scale.
+    The values are positive, with a mean of 1. Covariates that tell nothing change only that scale.
     """
     timeline, channels, rate, ahead, notes = fit_response(train, given, rng)
     complete, durations = timeline.complete, timeline.durations
@@ -60,7 +55,7 @@ def rescale(train: Train, given: Given, intervals: Floats, rng: np.random.Genera
     ranks = conditional_ranks(logs, [*rates, *map(_sortable, covariates)], rng)[complete]
     values = np.empty(len(complete))
     values[ranks.argsort()] = ascending / ascending.mean()
-    return Rescaled(values, notes)
+    return values, notes
 
 
 def fit_response(train: Train, given: Given, rng: np.random.Generator) -> Response:

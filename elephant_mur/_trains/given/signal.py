@@ -1,7 +1,7 @@
 """A sampled signal as a covariate."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import neo
@@ -30,7 +30,7 @@ class Signal(Covariate):
     periods: tuple[float, ...]  # 0 for a channel that does not wrap.
     is_rate: bool
     is_held: bool  # Whether each value lasts until the next, with no line drawn between them.
-    unknown: Floats  # The gaps.
+    gaps: Floats = field()
     pace: float  # The time in which the fastest channel moves by a tenth of its spread.
     may_be_steps: bool  # Whether uneven samples were joined by lines without being asked.
 
@@ -59,7 +59,7 @@ class Signal(Covariate):
         if signal.annotations.get("continuity") == "step":  # As NWB says it.
             interpolation = interpolation or "previous"
         is_held = interpolation == "previous"
-        unknown = _gaps(times, known, is_held, isinstance(signal, neo.AnalogSignal))
+        gaps = _gaps(times, known, is_held, isinstance(signal, neo.AnalogSignal))
         short, usual, long = np.quantile(np.diff(times), [0.25, 0.5, 0.75])
         may_be_steps = interpolation is None and bool(long > 2.5 * short)
         times, values = times[known], np.ascontiguousarray(values[:, known])
@@ -73,19 +73,11 @@ class Signal(Covariate):
         pace = float(usual * 0.1 / max(moves.max(), 1e-9))
         names = _channel_names(signal)
         is_rate = signal.units.simplified.dimensionality == pq.Hz.simplified.dimensionality
-        return cls(name, names, times, values, wraps, is_rate, is_held, unknown, pace, may_be_steps)
-
-    @property
-    def description(self) -> str:
-        return self.name
+        return cls(name, names, times, values, wraps, is_rate, is_held, gaps, pace, may_be_steps)
 
     @property
     def n_channels(self) -> int:
         return len(self.names)
-
-    @property
-    def gaps(self) -> Floats:
-        return self.unknown
 
     def step(self, spacing: float) -> float:
         return float(np.clip(self.pace, spacing / 256, spacing / 16))
@@ -107,8 +99,8 @@ class Signal(Covariate):
                 "as epochs.",
                 name=self.name,
             )
-        edges = np.unique(self.unknown.clip(train.trials.min(), train.trials.max()))
-        middles = self.unknown.ravel().searchsorted((edges[1:] + edges[:-1]) / 2)
+        edges = np.unique(self.gaps.clip(train.trials.min(), train.trials.max()))
+        middles = self.gaps.ravel().searchsorted((edges[1:] + edges[:-1]) / 2)
         lost = np.r_[0, np.cumsum(np.diff(edges) * (middles % 2))]
         if not len(edges):
             return
