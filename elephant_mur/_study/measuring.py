@@ -27,6 +27,7 @@ from .._result.family import names_of
 from .._result.single import MURResult
 from .._trains.containers import Unit
 from .._trains.epochs import gaps_from_argument
+from .._trains.given import items_of
 from .._trains.train import Train
 from .contents import Doubt, Sketch
 from .matching import history_length, median_unit, window_values
@@ -146,9 +147,8 @@ def _chosen(
     """Return the selected units, and the keywords with the file's own periods and signals."""
     k = request.keywords
     given = k["given"](dict(recording.fields)) if callable(k["given"]) else k["given"]
-    items = [] if given is None else given if isinstance(given, list | tuple) else [given]
     signals, path = [], recording.source.path
-    for each in items:
+    for each in items_of(given):
         is_name = isinstance(each, str) and each not in ("trial_time", "population")
         signals += read_signals(path, each) if is_name and path else [each]
     keywords = only(MemoryPopulation, k) | {"epochs": recording.epochs, "given": signals or None}

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import compress
 from typing import Any
 
-import neo
 import numpy as np
 
 from .._base.checks import in_seconds
@@ -19,7 +18,7 @@ from .._population import task_maker
 from .._readers.options import UNUSED
 from .._readers.read import read_spiketrains
 from .._trains import epochs as _epochs
-from .._trains.containers import Unit, across_trials, population_in, trains_in
+from .._trains.containers import Unit, population_in
 from .._trains.train import spans
 from .selecting import NothingSelected, meeting
 
@@ -37,7 +36,7 @@ def read_units(path: Any, options: Mapping[str, Any], pool: bool) -> tuple[list[
                 raise
             refusals |= dict.fromkeys(error.remedy, error)
         else:
-            return units_of(trains, pool), refusals
+            return population_in(trains, pool), refusals
 
 
 def by_file(units: list[Unit]) -> dict[str, list[Unit]]:
@@ -105,14 +104,3 @@ def observed(train: Any) -> Floats | None:
         return _epochs.from_annotations(getattr(train, "annotations", {}))
     except ValueError:  # The analysis fails this unit alone, and says why.
         return None
-
-
-def units_of(container: Any, pool: bool) -> list[Unit]:
-    """Return the units, for which with ``pool`` the Segments of a Block are trials."""
-    if not pool:
-        return population_in(container)
-    blocks: dict[int, dict[int, list[neo.SpikeTrain]]] = {}
-    for train in trains_in(container):
-        block = getattr(train.segment, "block", None)
-        blocks.setdefault(id(block), {}).setdefault(id(train.segment), []).append(train)
-    return [unit for segments in blocks.values() for unit in across_trials(segments.values())]

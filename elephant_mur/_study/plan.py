@@ -14,6 +14,7 @@ from .._base.notes import MURError, Note, Option, warn
 from .._readers.assemble import listed
 from .._readers.names import name_for
 from .._trains import epochs as _epochs
+from .._trains.given import items_of
 from .._trains.origins import short_names
 from .contents import title_of
 from .design import FILE, Entry, as_design, joined, loosely, read_design
@@ -43,8 +44,7 @@ def plan_of(source: Any, request: Request) -> Plan:
     """Find the recordings, and refuse a study that does not hold together."""
     entries, is_ordered = _entries(source, request)
     wanted, epochs, given = request.trials, request.keywords["epochs"], request.keywords["given"]
-    items = given if isinstance(given, list | tuple) else [given]
-    is_locked = any(isinstance(each, str) and each == "trial_time" for each in items)
+    is_locked = any(isinstance(each, str) and each == "trial_time" for each in items_of(given))
     if wanted.table is None and isinstance(epochs, neo.Epoch) and is_locked:
         wanted, epochs = wanted._replace(table=epochs), None  # A design must not cut them short.
     tables = wanted.of([(each.source.path, each.fields) for each in entries])

@@ -11,9 +11,8 @@ from .._base.notes import MURError, Note
 from .._readers.assemble import listed
 from .._readers.formats import is_one_recording
 from .._trains import foreign
-from .._trains.containers import Unit
+from .._trains.containers import Unit, population_in
 from .files import holds_study
-from .opening import units_of
 from .trials import text_of
 
 _TOKEN = re.compile(r"(\{[^{}/]+\}|\*\*/|\*|\?)")
@@ -46,7 +45,7 @@ def sources_in(source: Any, tables: Iterable[Any], pool: bool) -> list[Source]:
     if isinstance(source, Iterator):
         source = list(source)
     if not (isinstance(source, list | tuple) and source and all(map(is_path, source))):
-        return [Source("", {}, units_of(source, pool))]
+        return [Source("", {}, population_in(source, pool))]
     found = (each for path in source for each in _at(os.path.expanduser(path)))
     unique = {os.path.realpath(each.path): each for each in found}
     others = {os.path.realpath(os.path.expanduser(each)) for each in tables}
@@ -98,7 +97,7 @@ def _of_conditions(conditions: Mapping[Any, Any], pool: bool) -> Iterator[Source
             if is_path(held):
                 yield Source(os.path.expanduser(held), fields)
             else:
-                yield Source("", fields, units_of(held, pool))
+                yield Source("", fields, population_in(held, pool))
 
 
 def _at(path: str) -> list[Source]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date, time
 from itertools import islice
 from numbers import Real
@@ -12,6 +12,7 @@ import neo
 import numpy as np
 import quantities as pq
 
+from .._base.groups import Item, grouped
 from .._base.notes import warn
 from . import foreign
 from .events import loaded
@@ -40,8 +41,14 @@ class Unit(NamedTuple):
     labels: dict[str, Any]
 
 
-def population_in(container: Any) -> list[Unit]:
-    """Return the units to analyse. One odd item is a broken unit, but if all are it is an error."""
+def population_in(container: Any, pool: bool = False) -> list[Unit]:
+    """Return the units to analyse, for which with ``pool`` the Segments of a Block are trials.
+
+    One odd item is a broken unit, but if all are it is an error.
+    """
+    if pool:
+        blocks = _by_segment(trains_in(container), lambda train: train.segment)
+        return [unit for segments in blocks for unit in across_trials(segments)]
     units = units_in(container)
     items = [unit.trials[0] for unit in units]
     if items and not any(isinstance(i, pq.Quantity) or hasattr(i, "proxy_for") for i in items):
@@ -164,14 +171,17 @@ def _identity(value: Any, key: str) -> str:
     return _TRIAL_NUMBER.sub("", text).strip(" _,:;-()") if key == "name" else text
 
 
+def _by_segment(items: list[Item], segment_of: Callable[[Item], Any]) -> list[list[list[Item]]]:
+    """Group items by their Block, and those by their Segment."""
+    blocks = grouped(items, lambda item: id(getattr(segment_of(item), "block", None)))
+    return [[*grouped(own, lambda item: id(segment_of(item))).values()] for own in blocks.values()]
+
+
 def _with_segments(units: list[Unit]) -> list[Unit]:
     """Where trains come from several Segments of a Block, say which, and how to pool them."""
-    blocks: dict[int, dict[int, list[Unit]]] = {}
-    for unit in units:
-        segment = getattr(unit.trials[0], "segment", None)
-        if (block := getattr(segment, "block", None)) is not None:
-            blocks.setdefault(id(block), {}).setdefault(id(segment), []).append(unit)
-    divided = [list(segments.values()) for segments in blocks.values() if len(segments) > 1]
+    held = [u for u in units if getattr(getattr(u.trials[0], "segment", None), "block", None)]
+    blocks = _by_segment(held, lambda unit: unit.trials[0].segment)
+    divided = [segments for segments in blocks if len(segments) > 1]
     for segments in divided:
         siblings = segments[0][0].trials[0].segment.block.segments
         names = Counter(each.name for each in siblings)
