@@ -13,7 +13,7 @@ import numpy as np
 import quantities as pq
 
 from .._base.groups import Item, grouped
-from .._base.notes import warn
+from .._base.notes import MURError, Option, warn
 from . import foreign
 from .events import loaded
 from .origins import named_apart
@@ -47,7 +47,15 @@ def population_in(container: Any, pool: bool = False) -> list[Unit]:
     One odd item is a broken unit, but if all are it is an error.
     """
     if pool:
-        blocks = _by_segment(trains_in(container), lambda train: train.segment)
+        trains = trains_in(container)
+        if not all(hasattr(each, "segment") for each in trains):
+            raise MURError(
+                "option.invalid",
+                "{option} needs a Block or a list of neo.SpikeTrains, which know their Segments.",
+                "Leave it out.",
+                option=Option("pool_segments", bare=True),
+            )
+        blocks = _by_segment(trains, lambda train: train.segment)
         return [unit for segments in blocks for unit in across_trials(segments)]
     units = units_in(container)
     items = [unit.trials[0] for unit in units]

@@ -126,3 +126,9 @@ def test_a_ts_group(trains):
     expected = em.population_mur(trains[:1], epochs=[[0, 8], [9, 15]] * pq.s, **QUICK)
     assert found.cmur.tolist() == expected.cmur.tolist()
     assert found.to_dataframe()[["unit_id", "region"]].values.tolist() == [[7, "CA1"]]
+
+
+def test_only_trains_that_know_their_segments_are_pooled(train):
+    for container in [train.times], {"a": train}:
+        with pytest.raises(em.MURError, match="pool_segments needs a Block"):
+            em.analyze(container, pool_segments=True)
