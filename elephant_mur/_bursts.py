@@ -100,7 +100,7 @@ def burst_centers(
     train.name = getattr(spiketrain, "name", None)
     train.annotations = {
         name: deepcopy(value)
-        for name, value in getattr(spiketrain, "annotations", {}).items()
+        for name, value in events.annotations.items()
         if not (name in ("mur", "cmur") or name.startswith(("mur_", "cmur_", "nix_name")))
     }
     if selection.epochs is not None:

@@ -151,7 +151,7 @@ def _surrogates_of(
         trains.append(neo.SpikeTrain(times, units=units, t_start=t_start, t_stop=t_stop))
         if null.is_pooled:
             trains[-1].annotate(**_epochs.as_annotations(moved(train.trials)))
-        elif _epochs.VALID_STARTS in getattr(spiketrain, "annotations", {}):
+        elif _epochs.VALID_STARTS in events.annotations:
             trains[-1].annotate(**_epochs.as_annotations(events.observed))
         if len(gaps):
             trains[-1].annotate(**_epochs.as_gap_annotations(moved(gaps)))

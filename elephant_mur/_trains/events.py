@@ -14,7 +14,6 @@ from .._base.notes import MURError, Note
 from .._base.types import Floats
 from . import epochs as _epochs
 from . import foreign
-from .silence import Silence
 
 _AS_INTERVALS = "If they are intervals (RR or ISI), {from_intervals=True} instead."
 _FOR_SEVERAL = "For several trains use population_mur, or for their pairs use population_ter."
@@ -30,7 +29,7 @@ class Events(NamedTuple):
     spacings: Floats  # The step to the next float at each time, if stored in fewer bits; else 0.
     unit: float  # The object's own unit of time, in seconds.
     notes: list[Note]
-    silence: Silence
+    annotations: dict[str, Any]
 
 
 def read_events(spiketrain: Any) -> Events:
@@ -81,7 +80,7 @@ def read_events(spiketrain: Any) -> Events:
         _float_spacings(spiketrain, times, unit),
         unit,
         notes,
-        Silence.annotated(annotations),
+        annotations,
     )
 
 

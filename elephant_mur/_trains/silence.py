@@ -3,7 +3,7 @@
 A reader marks such trains, and the analysis warns unless its periods leave the holes out.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,38 +18,37 @@ _LEAST_EXPECTED = 30
 _MOST_SPIKES = 100_000
 
 
+def silence_notes(annotations: dict[str, Any], stretches: Iterable[Floats]) -> Iterator[Note]:
+    """Warn if any of a train's unbroken runs of spikes crosses a hole that it says it has."""
+    if HOLES not in annotations:
+        return
+    holes = annotations[HOLES].simplified.magnitude
+    if any(np.ptp(holes.searchsorted(times[[0, -1]])) for times in stretches):
+        yield Note(
+            "input.silent_between_trials",
+            "No spike lies between the {n} trials of the table {table!r}, or hardly any. The "
+            "file seems to hold only those within trials, so the long intervals between them "
+            "lower the firing rate and may pass for memory.",
+            "Give that table with {trials=table}.",
+            n=len(holes) + 1,
+            table=annotations.get(TABLE, ""),
+        )
+
+
 class Silence(NamedTuple):
     """The holes between a table's trials, in which a whole recording has no spikes."""
 
     table: str
     holes: Floats  # The middle of each.
 
-    @classmethod
-    def annotated(cls, annotations: dict[str, Any]) -> "Silence":
-        """Return what a train says of itself, which is mostly that it has no holes."""
-        holes = annotations[HOLES].simplified.magnitude if HOLES in annotations else np.empty(0)
-        return cls(annotations.get(TABLE, ""), holes)
-
     def as_annotations(self) -> dict[str, Any]:
-        """Return the annotations that ``annotated`` reads."""
+        """Return the annotations that ``silence_notes`` reads."""
         return {TABLE: self.table, HOLES: self.holes * pq.s}
 
-    def notes(self, stretches: Iterable[Floats]) -> list[Note]:
-        """Warn if any of these unbroken runs of spikes crosses a hole."""
-        runs = stretches if len(self.holes) else ()
-        if not any(np.ptp(self.holes.searchsorted(times[[0, -1]])) for times in runs):
-            return []
-        return [
-            Note(
-                "input.silent_between_trials",
-                "No spike lies between the {n} trials of the table {table!r}, or hardly any. The "
-                "file seems to hold only those within trials, so the long intervals between them "
-                "lower the firing rate and may pass for memory.",
-                "Give that table with {trials=table}.",
-                n=len(self.holes) + 1,
-                table=self.table,
-            )
-        ]
+
+def silence_annotations(units: Sequence[Floats], table: str, trials: Floats) -> dict[str, Any]:
+    """Return the annotations of any such holes."""
+    return found.as_annotations() if (found := silence_in(units, table, trials)) else {}
 
 
 def silence_in(units: Sequence[Floats], table: str, trials: Floats) -> Silence | None:

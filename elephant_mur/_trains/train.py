@@ -19,6 +19,7 @@ from . import epochs as _epochs
 from .events import Events
 from .grid import find_step
 from .selection import Selection
+from .silence import silence_notes
 
 Objects = dict[int, tuple[Floats, Floats]]
 
@@ -155,7 +156,7 @@ def join_trials(objects: Iterable[Events], selection: Selection) -> Train:
         trials.append(periods)
         observed.append(pieces)
         sources += [source] * len(periods)
-        notes += events.notes + events.silence.notes(each.times for each in own)
+        notes += [*events.notes, *silence_notes(events.annotations, (each.times for each in own))]
         left_out += lost
         known = {"t_stop": events.extent[1], "unit": events.unit}
     train = Train.of(

@@ -104,11 +104,7 @@ def _binned(values: Floats, n_bins: int) -> tuple[Integers, Floats]:
 def _rates(response: Response, cells: Integers, shape: tuple[int, int]) -> tuple[Floats, Floats]:
     """Return the observed and the fitted rate in each cell, or NaN where little time was spent."""
     timeline, size = response.timeline, shape[0] * shape[1]
-    seen = np.bincount(cells[timeline.spikes], minlength=size)
-    spent, expected = (
-        np.bincount(cells[timeline.pieces], timeline.durations * factor, size)
-        for factor in (1.0, response.rate[timeline.pieces])
-    )
+    seen, expected = timeline.counts(cells, size, response.rate)
+    spent = np.bincount(cells[timeline.pieces], timeline.durations, size)
     spent[spent < 0.02 * np.median(spent[spent > 0])] = np.nan
-    fitted = expected * (seen.sum() / expected.sum()) / spent
-    return (seen / spent).reshape(shape), fitted.reshape(shape)
+    return (seen / spent).reshape(shape), (expected / spent).reshape(shape)

@@ -131,13 +131,6 @@ class _Fit:
         moves = sum(map(np.abs, steps[1:]), np.abs(steps[0]))
         return blocks_of(durations + moves * (durations.sum() / max(moves.sum(), 1)))
 
-    def counts(self, cells: Integers, n_cells: int) -> tuple[Floats, Floats]:
-        """Return the spikes seen in each cell, and those that the rate expects there."""
-        pieces, spikes = self.timeline.pieces, self.timeline.spikes
-        seen = np.bincount(cells[spikes], minlength=n_cells).astype(float)
-        expected = np.bincount(cells[pieces], self.rate[pieces] * self.timeline.durations, n_cells)
-        return seen, expected * (seen.sum() / expected.sum())
-
     def add(self, axes: _Grid, strictness: float, default_width: int = 0) -> bool:
         """Add a factor as fine as the blocks agree on, or of a default width, and say if so."""
         cells = axes[0].bins
@@ -156,7 +149,8 @@ class _Fit:
         shape = [axis.size for axis in factor.axes]
         n_cells = math.prod(shape)
         cells = factor.blocks * np.int64(n_cells) + factor.cells
-        return np.reshape(self.counts(cells, N_BLOCKS * n_cells), (2, N_BLOCKS, *shape))
+        counts = self.timeline.counts(cells, N_BLOCKS * n_cells, self.rate)
+        return np.reshape(counts, (2, N_BLOCKS, *shape))
 
     def multiply(self, factor: _Factor, counts: Floats) -> None:
         """Multiply the rate by the smooth ratio of those counts."""
@@ -174,7 +168,9 @@ class _Fit:
         totals = np.bincount(trials, weights, n_trials)
         middles = np.bincount(trials, weights * clock, n_trials) / np.maximum(totals, 1e-300)
         halves = timeline.with_spikes(trials + n_trials * (clock > middles[trials]))
-        seen, expected = np.reshape(self.counts(halves, 2 * n_trials), (2, 2, n_trials))
+        seen, expected = np.reshape(
+            timeline.counts(halves, 2 * n_trials, self.rate), (2, 2, n_trials)
+        )
         excess = seen - expected
         products = excess[0] * excess[1]
         if products.sum() <= 2 * np.sqrt(np.mean(products**2) * n_trials / 2):

@@ -63,6 +63,12 @@ class Timeline:
         bounds = np.column_stack([self.first, self.last]).ravel()
         return np.add.reduceat(np.append(values, 0.0), bounds)[::2]
 
+    def counts(self, cells: Integers, n_cells: int, rate: Floats) -> tuple[Floats, Floats]:
+        """Return the spikes seen in each cell, and as many spread as a rate expects them."""
+        seen = np.bincount(cells[self.spikes], minlength=n_cells).astype(float)
+        expected = np.bincount(cells[self.pieces], rate[self.pieces] * self.durations, n_cells)
+        return seen, expected * (seen.sum() / expected.sum())
+
     def with_spikes(self, values: Integers) -> Integers:
         """Extend the pieces' values by that of the piece which each spike ends."""
         return np.concatenate([values, values[self.first - 1]])
