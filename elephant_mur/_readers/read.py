@@ -106,11 +106,16 @@ def existing(path: Any) -> Path:
 
 @contextmanager
 def naming(path: Path, **options: str) -> Iterator[None]:
-    """Put the path in front of what a reader says is wrong, and rename the caller's options."""
+    """Put the path in front of what a reader says is wrong, and rename the caller's options.
+
+    A reader raises a plain ValueError for a fault of the file, which no option can mend.
+    """
     try:
         yield
-    except ValueError as error:
+    except MURError as error:
         raise MURError(note_of(error).renamed(**options).about("{path}: ", path=path)) from error
+    except ValueError as error:
+        raise MURError("reading.invalid", "{path}: {text}", path=path, text=str(error)) from error
 
 
 def _checked(variable: Any) -> str | list[str] | None:

@@ -245,3 +245,9 @@ def test_any_text_gives_finite_times_or_a_clear_error(read, text, options):
         )
     else:
         assert all(np.isfinite(times).all() for times in found.values())
+
+
+def test_a_fault_that_no_option_mends_has_a_kind(read):
+    with pytest.raises(em.MURError, match="holds no numbers") as caught:
+        read("time\n", **S)
+    assert (caught.value.kind, caught.value.remedy) == ("reading.invalid", {})
