@@ -91,16 +91,12 @@ def by_unit(times: np.ndarray, ids: np.ndarray) -> dict[Any, np.ndarray]:
     return {ids.item(rows[0]): times[rows] for rows in rows_by(ids)}
 
 
-def describe(trains: Trains, used: str, left_out: Iterable[str] = ()) -> Trains:
-    """Say in each train's description what it was read from, and what was passed over."""
+def describe(
+    trains: Trains, used: str, left_out: Iterable[str] = (), how: str = "Left out"
+) -> Trains:
+    """Put what was read in front of each train's description, and what was passed over behind."""
     others = listed(left_out)
-    for train in trains:
-        train.description = f"{used}." + f" Left out: {others}." * bool(others)
-    return trains
-
-
-def add_to_description(trains: Trains, before: str = "", after: str = "") -> Trains:
-    """Put sentences around each train's description."""
+    before, after = f"{used}." * bool(used), f"{how}: {others}." * bool(others)
     for train in trains:
         train.description = " ".join(filter(None, (before, train.description, after)))
     return trains

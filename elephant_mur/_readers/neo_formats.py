@@ -66,6 +66,7 @@ def _read(reader: Any, path: Path) -> list[neo.SpikeTrain]:
     for segment in {id(each.segment): each.segment for each in proxies if each.segment}.values():
         segment.spiketrains = []
     for place, proxy in enumerate(proxies):
+        trains[place].description = None  # It is to say how the train was read.
         if proxy.segment and place not in copies:
             proxy.segment.spiketrains.append(trains[place])
     kept = [train for place, train in enumerate(trains) if place not in copies]
@@ -103,7 +104,8 @@ def _read_nix(path: Path) -> list[neo.SpikeTrain]:
             block, made = neo.Block(**attributes_of(stored)), {}
             for tag in own:
                 times, unit = tag.positions[:], tag.positions.unit
-                made[tag.name] = neo.SpikeTrain(times, units=unit, **attributes_of(tag))
+                attributes = attributes_of(tag) | {"description": None}
+                made[tag.name] = neo.SpikeTrain(times, units=unit, **attributes)
             for group in stored.groups:
                 held = [made[tag.name] for tag in group.multi_tags if tag.name in made]
                 if group.type == "neo.segment":

@@ -48,9 +48,8 @@ def _read(table: Table, options: Options) -> Trains:
         layout = "events"
     if layout == "trials":
         bins = np.column_stack([each.values for each in table.columns[: table.longest]])
-        return read_raster(
-            bins, table.origin, Options(options.scale, options.intervals, layout=layout)
-        )
+        of_bins = Options(options.scale, options.intervals, layout=layout)
+        return read_raster(bins, table.origin, of_bins)
     if layout == "events" or (not layout and table.width <= (_MOST_COLUMNS if table.names else 10)):
         table = unpacked(table, options.intervals)
         if not units and (trains := read_markers(table, time, options)):

@@ -100,7 +100,7 @@ def read_raster(bins: np.ndarray, name: str, options: Options) -> Trains:
         problem = "{name} holds only 0 and 1, so bins and not times."
         remedy = "Give {sampling_rate=}, the number of bins in a second."
         raise MURError("reading.no_rate", problem, remedy, name=name)
-    options.allow("bins of 0 and 1", "variable", "sampling_rate", "layout")
+    options.allow("bins of 0 and 1", "sampling_rate", "layout")
     is_upright = layout == "columns" or (layout != "rows" and len(bins) > bins.shape[-1])
     along, bins = ("columns", bins.T) if is_upright else ("rows", bins)
     check_units(len(bins))

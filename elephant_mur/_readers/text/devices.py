@@ -31,11 +31,11 @@ def as_table(source: Source, head: str) -> tuple[Source, str]:
         if re.search(pattern, re.sub(r"(?m)^[#%].*", "", head[:2000]), re.M):
             raise ValueError(f"It is {what}.")
     if re.search(r'^[\s"]*\[(?:Params|HRData)\]', head[:2000], re.M | re.I):
-        return partial(_polar, source), "Polar .hrm."
+        return partial(_polar, source), "Polar .hrm"
     if _E4.search(head[:2000]):
-        return partial(_empatica, source), "Empatica E4."
+        return partial(_empatica, source), "Empatica E4"
     if _AXION.search(head[:20_000]):
-        return partial(_axion, source), "Axion spike list."
+        return partial(_axion, source), "Axion spike list"
     return source, ""
 
 

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from ..._base.notes import warn
-from ..assemble import Trains, add_to_description, listed
+from ..assemble import Trains, describe
 from ..options import COLUMNS, SCALE, Options
 from ..table.layout import read_table
 from ..wfdb_annotations import is_rdann, read_rdann
@@ -34,8 +34,7 @@ def read_workbook(path: Path, options: Options) -> Trains:
     options.allow("a workbook", *SCALE, *COLUMNS, "variable", "decimal")
     sheet = sheet_of(path, options.variable, options.decimal, of_trains=True)
     trains = _read(sheet.source, path, options._replace(decimal=sheet.decimal), sheet.first_column)
-    others = f"Other sheets: {listed(sheet.others)}." * bool(sheet.others)
-    return add_to_description(trains, f"Sheet {sheet.name!r}.", others)
+    return describe(trains, f"Sheet {sheet.name!r}", sheet.others, "Other sheets")
 
 
 def _read(source: Source, path: Path, options: Options, first_column: int = 0) -> Trains:
@@ -50,4 +49,4 @@ def _read(source: Source, path: Path, options: Options, first_column: int = 0) -
     source, device = as_table(source, head)
     table = parse_table(source, options.decimal, options.header, bool(options.scale.sampling_rate))
     table.origin, table.first_column = origin, first_column
-    return add_to_description(read_table(table, options), device)
+    return describe(read_table(table, options), device)

@@ -94,7 +94,7 @@ def _names(node: Struct, field: str, n: int) -> list[Any]:
 
 
 def _sonata(node: Struct, options: Options) -> Trains:
-    options.allow("SONATA", "variable", "units")
+    options.allow("SONATA", "units")
     populations, found = node if _has(node, "*.timestamps") else {"": node}, []
     check_values(sum(getattr(p["timestamps"], "size", 0) for p in populations.values()), "It")
     for name, group in populations.items():
@@ -111,7 +111,7 @@ def _sonata(node: Struct, options: Options) -> Trains:
 
 
 def _counted(node: Struct, options: Options) -> Trains:
-    options.allow("times with counts", "variable", "units", "sampling_rate")
+    options.allow("times with counts", "units", "sampling_rate")
     times = split_by_counts(*_vectors(node, "spikes", "sCount"))
     units = list(
         map(Unit.of, _names(node, "names", len(times)) if "names" in node else range(len(times)))
@@ -130,11 +130,11 @@ def _spikeinterface(node: Struct, options: Options) -> Trains:
         segments.append((*_vectors(node, key), labels.load()))
     check_units(node["unit_ids"].size * len(segments))
     ids, (rate,) = node["unit_ids"].load().tolist(), _vectors(node, "sampling_frequency")[0]
-    return sorting_trains(segments, ids, float(rate), {}, options._replace(variable=None))
+    return sorting_trains(segments, ids, float(rate), {}, options)
 
 
 def _pynapple(node: Struct, options: Options) -> Trains:
-    options.allow("pynapple's files", "variable", unit="s")
+    options.allow("pynapple's files", unit="s")
     times, labels, starts, stops = _vectors(node, "t", "index", "start", "end")
     units, support = by_unit(times, labels), np.column_stack([starts, stops]).astype(float)
     ids = sorted({*units, *(_vectors(node, "keys")[0].tolist() if "keys" in node else ())})
@@ -147,7 +147,7 @@ def _pynapple(node: Struct, options: Options) -> Trains:
 
 def _spike2(node: Struct, options: Options) -> Trains:
     """A channel of marks, whose first code is the unit."""
-    options.allow("Spike2's channels", "variable", unit="s")
+    options.allow("Spike2's channels", unit="s")
     codes = _matrix(node, "codes", 4, "four for each time")[:, 0].astype(int)
     units = by_unit(_vectors(node, "times")[0], codes)
     found = [(Unit.of(f"{node['title']}/{code}"), own) for code, own in units.items()]
@@ -155,7 +155,7 @@ def _spike2(node: Struct, options: Options) -> Trains:
 
 
 def _cell_explorer(node: Struct, options: Options) -> Trains:
-    options.allow("CellExplorer's files", "variable", unit="s")
+    options.allow("CellExplorer's files", unit="s")
     times = _cells(node if "times" in node else node["spikes"], "times")
     ids = _names(node, "UID", len(times))
     columns = {k: v for k in node if k != "times" and (v := scalars_in(node[k], len(ids)))}
@@ -167,7 +167,7 @@ def _cell_explorer(node: Struct, options: Options) -> Trains:
 
 
 def _fieldtrip(node: Struct, options: Options) -> Trains:
-    options.allow("FieldTrip's timestamps", "variable", "units", "sampling_rate")
+    options.allow("FieldTrip's timestamps", "units", "sampling_rate")
     times = _cells(node, "timestamp")
     units = [Unit.of(each, str(each)) for each in _names(node, "label", len(times))]
     return vector_trains(zip(units, times, strict=True), options)
@@ -175,7 +175,7 @@ def _fieldtrip(node: Struct, options: Options) -> Trains:
 
 def _fieldtrip_trials(node: Struct, options: Options) -> Trains:
     """Each time counts from its own trial's trigger, so the trials are laid end to end."""
-    options.allow("FieldTrip's trials", "variable", unit="s")
+    options.allow("FieldTrip's trials", unit="s")
     windows = _matrix(node, "trialtime", 2, "start and stop for each trial").astype(float)
     shifts = np.r_[0.0, (np.ceil(np.diff(windows).ravel()) + 1).cumsum()[:-1]] - windows[:, 0]
     epochs, times, found = windows + shifts[:, None], _cells(node, "time"), []
@@ -189,7 +189,7 @@ def _fieldtrip_trials(node: Struct, options: Options) -> Trains:
 
 
 def _wave_clus(node: Struct, options: Options) -> Trains:
-    options.allow("Wave_clus's files", "variable", unit="ms")
+    options.allow("Wave_clus's files", unit="ms")
     classes, times = _matrix(node, "cluster_class", 2, "class and time for each spike").T
     found = [
         (Unit.of(as_id(k), f"class {as_id(k)}", {"label": "sorted" if k else "unsorted"}), own)

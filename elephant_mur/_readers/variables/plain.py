@@ -66,7 +66,7 @@ def flags_beside(times: Variable, of_any_name: bool = False) -> list[Variable]:
 
 def read_members(units: list[Variable], path: str, options: Options) -> Trains:
     """Return a train for each vector or struct. Nested cells have empty slots, which are none."""
-    options.allow("a vector for each unit", "variable", *SCALE)
+    options.allow("a vector for each unit", *SCALE)
     check_units(len(units))
     vectors = {unit: time_field(unit) or unit for unit in units}
     if any(unit.path[len(path) :].count("{") > 1 for unit in units):
@@ -96,15 +96,15 @@ def read_array(array: Variable, options: Options) -> Trains:
     if values.ndim > 2 or (values.size > 20 and values.max() == 1 and is_binary(values)):
         return read_raster(values, path, options)
     if values.ndim > 1:
-        options.allow("a matrix", "variable", *SCALE, *COLUMNS)
+        options.allow("a matrix", *SCALE, *COLUMNS)
         return read_matrix(values, path, options._replace(scale=options.scale.stating(stated)))
     if options.unit_column is None and (flags := flags_of_beats(array, options.intervals)):
         return _with_flags(array, flags, options)
     if columns := _unit_columns(array, options.unit_column):
-        options.allow("a vector of times with its ids", "variable", "unit_column", *SCALE)
+        options.allow("a vector of times with its ids", "unit_column", *SCALE)
         trains = vector_trains(_split_by_ids(values, columns), options, stated)
         return describe(trains, f"{path}, with the unit in {listed(each.name for each in columns)}")
-    options.allow("a vector", "variable", *SCALE)
+    options.allow("a vector", *SCALE)
     for each in companions(array):
         counts = each.load()
         if counts[-1] == len(values) != counts.sum():
@@ -153,7 +153,7 @@ def flags_of_beats(array: Variable, intervals: bool) -> list[Variable]:
 
 def _with_flags(array: Variable, flags: list[Variable], options: Options) -> Trains:
     """Read vectors as the columns of a table, where what a flag rejects becomes a gap."""
-    options.allow("a vector", "variable", *SCALE)
+    options.allow("a vector", *SCALE)
     _doubt_others(array, flags)
     table = of_matrix(np.column_stack([each.load() for each in (array, *flags)]), array.path)
     table.names = [each.name for each in (array, *flags)]

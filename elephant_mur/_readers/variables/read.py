@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.notes import MURError, Note
-from ..assemble import Trains, add_to_description, describe, listed
+from ..assemble import Trains, describe, listed
 from ..names import roles_of, says_only
 from ..options import Options
 from .layouts import is_matclust, layout_of
@@ -35,6 +35,7 @@ def read_variables(tree: dict[str, Any], options: Options) -> Trains:
     else:
         chosen = [_only(root, options.intervals)]
     chosen = list(dict.fromkeys(map(_whole_layout, chosen)))
+    options = options._replace(variable=None)  # It has been used.
 
     if len(chosen) > 1 and all(is_vector(each.value) for each in chosen):
         for each in chosen:
@@ -47,12 +48,9 @@ def read_variables(tree: dict[str, Any], options: Options) -> Trains:
     beside = (companions(each) or flags_of_beats(each, options.intervals) for each in chosen)
     used = set(chosen).union(*beside)
     above = {up for each in chosen for up in each.above}
-    unused = listed(
-        each.path
-        for each in _candidates(root)
-        if each not in above and not used & {each, *each.above}
-    )
-    return add_to_description(trains, after=f"Not read: {unused}." * bool(unused))
+    rest = (each for each in _candidates(root) if each not in above)
+    unused = (each.path for each in rest if not used & {each, *each.above})
+    return describe(trains, "", unused, "Not read")
 
 
 def _candidates(variable: Variable) -> Iterator[Variable]:
@@ -158,10 +156,11 @@ def _read(variable: Variable, options: Options) -> Trains:
     node, path = variable.value, variable.path
     if layout := layout_of(node):
         taken = {field.partition(".")[0] for field in layout.fields}
-        others = listed(name for name in node if name not in taken and "*" not in taken)
+        others = (name for name in node if name not in taken and "*" not in taken)
         used = f"{layout.title}{f' ({path})' * bool(path)}: {listed(layout.fields)}"
-        after = f"Other fields give at most labels: {others}." * bool(others)
-        return add_to_description(describe(layout.read(node, options), used), after=after)
+        return describe(
+            layout.read(node, options), used, others, "Other fields give at most labels"
+        )
     if isinstance(node, Array):
         return read_array(variable, options)
     if isinstance(node, dict):
