@@ -30,8 +30,13 @@ class Fit(NamedTuple):
 
 
 def fit_clock(intervals: Floats, clock: Floats, ratios: Sequence[float] = RATIOS) -> Fit | None:
-    """Compare a clock with the sum of the intervals. Return None if the two do not go together."""
-    if len(intervals) < 3 or (ratio := _ratio(intervals, clock, ratios)) is None:
+    """Compare a clock with the sum of the intervals. Return None if the two do not go together.
+
+    Only the rows that have an interval count.
+    """
+    intervals, clock = intervals[intervals > 0], clock[intervals > 0]
+    usable = len(intervals) >= 3 and (np.abs([intervals, clock]) < 1e200).all()
+    if not usable or (ratio := _ratio(intervals, clock, ratios)) is None:
         return None
     steps, usual = np.diff(clock) / ratio, float(np.median(intervals))
     after, before = steps - intervals[1:], steps - intervals[:-1]

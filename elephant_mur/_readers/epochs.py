@@ -3,7 +3,7 @@
 import re
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import neo
 import numpy as np
@@ -21,14 +21,6 @@ from .read import existing, naming
 from .scale import Scale
 from .table.cells import Cells, Table
 from .text.records import read_numbers
-
-
-class Periods(NamedTuple):
-    """The starts and stops in a table, in seconds, with NaN where one is missing."""
-
-    starts: Floats
-    stops: Floats
-    columns: tuple[str, str]
 
 
 def read_epochs(
@@ -91,8 +83,11 @@ def read_epochs(
     )
 
 
-def periods_in(table: Table, scale: Scale) -> Periods | None:
-    """Return a table's starts and stops, if it has both. Unless a unit is known, they are in s."""
+def periods_in(table: Table, scale: Scale) -> tuple[Floats, Floats, tuple[str, str]] | None:
+    """Return a table's starts and stops in seconds, and the names of their columns, if it has both.
+
+    A missing time is NaN. Unless a unit is known, the numbers are seconds.
+    """
     columns = table.headings
     first, stop, duration = (name_for(r, columns, True) for r in ("start", "stop", "duration"))
     second = stop or duration
@@ -108,7 +103,7 @@ def periods_in(table: Table, scale: Scale) -> Periods | None:
     ends = table.numbers(columns[second]) * (scales[-1].seconds or 1)
     stops = starts + ends if second == duration else ends
     _check_order(starts, stops, table.lines)
-    return Periods(starts, stops, (first, second))
+    return starts, stops, (first, second)
 
 
 def epoch_tables(path: Path) -> dict[str, int]:

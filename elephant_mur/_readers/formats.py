@@ -15,7 +15,7 @@ from .nwb_tables import other_kind
 from .options import COLUMNS, SCALE, UNUSED, Options
 from .sorters.alf import is_alf, read_alf
 from .sorters.neuralynx import MCLUST, is_neuralynx, read_neuralynx
-from .sorters.neuroscope import is_neuroscope, read_neuroscope
+from .sorters.neuroscope import read_neuroscope, sessions_in
 from .sorters.phy import is_phy, read_phy
 from .sorters.spikeinterface import is_sorting_folder, read_sorting_folder
 from .text.read import read_text_file, read_workbook
@@ -33,7 +33,7 @@ _TEXT = {"", ".txt", ".csv", ".tsv", ".dat", ".asc", ".gdf", ".spk", ".hrm", ".g
 _SORTERS = (
     (is_phy, read_phy),
     (is_alf, read_alf),
-    (is_neuroscope, read_neuroscope),
+    (sessions_in, read_neuroscope),
     (is_sorting_folder, read_sorting_folder),
     (is_neuralynx, read_neuralynx),
 )

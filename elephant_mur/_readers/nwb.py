@@ -32,16 +32,6 @@ from .scale import IN_SECONDS
 _RESERVED = {"unit_id", "nwb_identifier", "nwb_table", "nwb_row"}
 _RESERVED |= {_epochs.VALID_STARTS, _epochs.VALID_STOPS, _epochs.GAP_STARTS, _epochs.GAP_STOPS}
 _RESERVED |= {_silence.TABLE, _silence.HOLES}
-_BROKEN = (
-    "reading.broken_periods",
-    "the obs_intervals of {units} are not finite, or end before they start.",
-    "Such a unit gives NaN until its valid_starts and valid_stops are mended.",
-)
-_MISSED = (
-    "reading.other_clock",
-    "nine in ten spikes of {units} lie outside the obs_intervals, and will not be "
-    "analysed. The two may be on different clocks.",
-)
 
 
 def read_nwb(path: Path, options: Options) -> Trains:
@@ -161,6 +151,13 @@ def _annotate_observed(trains: Trains, observed: list[Floats]) -> None:
             if len(train) > 10 and inside.mean() < 0.1:
                 missed.append(train.name)
         train.annotate(**_epochs.as_annotations(epochs))
-    for fault, names in (_BROKEN, faulty), (_MISSED, missed):
-        if names:
-            warn(*fault, units=listed(names))
+    if faulty:
+        problem = "the obs_intervals of {units} are not finite, or end before they start."
+        remedy = "Such a unit gives NaN until its valid_starts and valid_stops are mended."
+        warn("reading.broken_periods", problem, remedy, units=listed(faulty))
+    if missed:
+        problem = (
+            "nine in ten spikes of {units} lie outside the obs_intervals, and will not be "
+            "analysed. The two may be on different clocks."
+        )
+        warn("reading.other_clock", problem, units=listed(missed))

@@ -20,15 +20,10 @@ _LABELS = {0: "noise", 1: "mua"}
 Shanks = dict[int, dict[str, Path]]
 
 
-def is_neuroscope(path: Path) -> bool:
-    """Whether a path is such a folder, a session's .xml file, or a file of one shank."""
-    return bool(_sessions(path))
-
-
 def read_neuroscope(path: Path, options: Options) -> Trains:
     """Return a train for each cluster of each shank, with clusters 0 and 1 labelled."""
     options.allow("NeuroScope's files", "sampling_rate", unit="s")
-    if len(sessions := _sessions(path)) > 1:
+    if len(sessions := sessions_in(path)) > 1:
         raise ValueError(f"It holds the sessions {listed(sessions)}. Name the .xml file of one.")
     ((session, shanks),) = sessions.items()
     settings = (path if path.is_dir() else path.parent) / f"{session}.xml"
@@ -50,7 +45,8 @@ def read_neuroscope(path: Path, options: Options) -> Trains:
     return describe(trains_of(found, scale), f"{used}, at {scale.sampling_rate:,.10g} Hz")
 
 
-def _sessions(path: Path) -> dict[str, Shanks]:
+def sessions_in(path: Path) -> dict[str, Shanks]:
+    """Return the sessions of such a folder, or that of an .xml file or of a file of one shank."""
     named = _parts(path)
     if not (path.is_dir() or named or path.suffix.lower() == ".xml"):
         return {}

@@ -15,7 +15,7 @@ from .cells import Table, combined
 from .columns import is_labels, left_out
 from .identity import spelling_notes, split_units
 from .plan import Plan
-from .series import check_written, flagged, plain_beats, values_in
+from .series import check_written, plain_beats, values_in
 from .timing import Timing
 
 
@@ -46,7 +46,7 @@ def read_events(plan: Plan, options: Options) -> Trains:
         beats = [plain_beats(table, each, intervals) for each in series]
     if beside and not timing:
         for own, rows in zip(beats, groups, strict=True):
-            bad = flagged(plan, rows, own)[: len(own.times)]
+            bad = plan.flagged(rows, own)[: len(own.times)]
             own.reject(bad[:-1] | bad[1:])
     beats[0].notes += _unknown_note(plan, kinds) + spelling_notes(units)
     for each in (timing.interval, *plan.clocks) if timing else ():

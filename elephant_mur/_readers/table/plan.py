@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.notes import MURError
+from ..._base.notes import MURError, Note
 from ..._base.types import Floats
 from ..beats import Beats, is_regular, is_steady, of_annotations
 from ..names import hint_of, role_of, roles_of, unit_in, words_in
@@ -32,7 +32,7 @@ class Plan:
     clocks: list[Cells] = field(default_factory=list)  # They may show where beats were lost.
     counter: Cells | None = None  # So may this.
     symbols: Cells | None = None
-    flags: list[Cells] = field(default_factory=list)  # They reject or accept each interval.
+    flags: dict[Cells, np.ndarray] = field(default_factory=dict)  # With the rows that they reject.
     of_beats: list[Cells] = field(default_factory=list)  # They say what kind a beat is.
     unknown: list[Cells] = field(default_factory=list)  # Nothing says what they are.
 
@@ -41,6 +41,20 @@ class Plan:
         assert self.symbols is not None
         subtypes = (c.values[rows] for c in self.of_beats if c.name.lower() in _WFDB_FIELDS[:2])
         return of_annotations(times, columns.symbols_in(self.symbols[rows]), next(subtypes, None))
+
+    def flagged(self, rows: Any, beats: Beats) -> np.ndarray:
+        """Return which rows any flag marks as bad, and note those that mark suspiciously many."""
+        bad = np.zeros(len(self.main.lines[rows]), bool)
+        for column, rejected in self.flags.items():
+            own = rejected[rows]
+            bad |= own & ~own.all()  # A device may have a field that it never fills.
+            if own.mean() > 1 / 3:
+                problem = "{column} marks {n:,} of {total:,} rows as bad, "
+                problem += "so it was left out." if own.all() else "and those are gaps."
+                facts = {"column": column.title, "n": own.sum(), "total": len(own)}
+                remedy = "If it means something else, rename it."
+                beats.notes.append(Note("reading.flags", problem, remedy, **facts))
+        return bad
 
 
 def plan_events(table: Table, time: int | None, chosen: list[int], options: Options) -> Plan | None:
@@ -143,7 +157,7 @@ def _find_beat_columns(plan: Plan, others: list[Cells], intervals: bool) -> None
         plan.counter = next((c for c in table.columns if columns.is_counter(table, c)), None)
     # Among sorted spikes a flag more likely speaks of a whole unit.
     if plan.of_heart or interval is main or not is_sorted or _is_pulse(main):
-        plan.flags = [each for each in free if columns.rejected_in(each) is not None]
+        plan.flags = {each: bad for each in free if (bad := columns.rejected_in(each)) is not None}
     if labels := [c for c in free if c not in plan.flags and is_symbols(c, _names_heart(plan))]:
         # Of two labels the later is that of the beat that ends the interval. WFDB's further
         # fields describe a beat, and tell no hearts apart.

@@ -1,7 +1,6 @@
 """One unit's cells, and the numbers in them."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -12,8 +11,6 @@ from ..beats import Beats, no_intervals, of_series
 from ..names import roles_of, unit_in
 from ..scale import Scale
 from .cells import ROW, Cells, Table
-from .columns import rejected_in
-from .plan import Plan
 
 
 def values_in(cells: Cells, intervals: bool) -> Floats:
@@ -56,21 +53,6 @@ def plain_beats(table: Table, cells: Cells, intervals: bool) -> Beats:
         problem = "{n:,} times are missing. Each is a gap, which no history crosses."
         beats.notes.append(Note("reading.missing", problem, n=len(holes)))
     return beats
-
-
-def flagged(plan: Plan, rows: Any, beats: Beats) -> np.ndarray:
-    """Return which rows any column marks as bad, and note those that mark suspiciously many."""
-    bad = np.zeros(len(plan.main.lines[rows]), bool)
-    for column in plan.flags:
-        own = np.asarray(rejected_in(column))[rows]
-        bad |= own & ~own.all()  # A device may have a field that it never fills.
-        if own.mean() > 1 / 3:
-            problem = "{column} marks {n:,} of {total:,} rows as bad, "
-            problem += "so it was left out." if own.all() else "and those are gaps."
-            facts = {"column": column.title, "n": own.sum(), "total": len(own)}
-            remedy = "If it means something else, rename it."
-            beats.notes.append(Note("reading.flags", problem, remedy, **facts))
-    return bad
 
 
 def blank_notes(table: Table, lines: np.ndarray) -> list[Note]:

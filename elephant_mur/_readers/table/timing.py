@@ -15,7 +15,7 @@ from . import clocks
 from .cells import Cells
 from .columns import symbols_in
 from .plan import Plan
-from .series import blank_notes, flagged, values_in
+from .series import blank_notes, values_in
 
 _FAR = 1e7  # Intervals. A clock that starts later than this counts from some calendar's zero.
 
@@ -89,13 +89,7 @@ class Timing:
         return beats
 
     def _fits(self, intervals: Floats, rows: Any) -> dict[Cells | None, Fit]:
-        kept = ~np.isnan(intervals)
-        usable = {clock: times[rows][kept] for clock, times in self.times.items()}
-        fits = {
-            clock: fit_clock(intervals[kept], times, self.ratios)
-            for clock, times in usable.items()
-            if (np.abs(times) < 1e200).all() and (intervals[kept] < 1e200).all()
-        }
+        fits = {c: fit_clock(intervals, own[rows], self.ratios) for c, own in self.times.items()}
         return {clock: fit for clock, fit in fits.items() if fit}
 
     def _keeps_times(self, fits: dict[Cells | None, Fit]) -> bool:
@@ -165,7 +159,7 @@ class Timing:
         if kept is None:  # Each row is a beat, at which its interval ends or starts.
             kept, beats.ends = slice(len(beats.times)), np.arange(len(beats.times)) + leads
         assert beats.ends is not None
-        ends = beats.ends[flagged(self.plan, rows, beats)[kept]]
+        ends = beats.ends[self.plan.flagged(rows, beats)[kept]]
         beats.reject(ends[(ends > 0) & (ends < len(beats.times))] - 1)
         if self.plan.symbols is not None:
             beats.ends = beats.ends - leads
