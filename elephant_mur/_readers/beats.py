@@ -7,6 +7,7 @@ import numpy as np
 from .._base.notes import Note
 from .._base.types import Floats, Integers
 from .._trains.events import are_counts
+from .scale import are_whole
 
 #: WFDB's symbols. Only an interval between two normal beats tells of the heart's own rhythm.
 NORMAL = frozenset("NLRej")
@@ -150,7 +151,7 @@ def doubt_of_counts(values: Floats) -> Note | None:
 def no_intervals(values: Floats) -> np.ndarray:
     """Which values are neither an interval nor the one negative number that marks a missing one."""
     negative = values < 0
-    is_marker = len(np.unique(values[negative])) == 1 and values[negative][0] % 1 == 0
+    is_marker = len(np.unique(values[negative])) == 1 and are_whole(values[negative])
     return np.isinf(values) | (negative & (not is_marker))
 
 

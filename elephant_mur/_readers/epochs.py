@@ -18,7 +18,7 @@ from .names import name_for, roles_of, says_only, unit_in
 from .nwb_tables import opened_nwb, scalar_columns, table_named, tables_with
 from .options import Options
 from .read import existing, naming
-from .scale import Scale
+from .scale import Scale, are_whole
 from .table.cells import Cells, Table
 from .text.records import read_numbers
 
@@ -141,9 +141,12 @@ def _from_text(path: Path, options: Options) -> tuple[Floats, Floats, dict[str, 
         names = listed(table.headings)
         raise ValueError(f"Name one column start, and one stop or duration. It has {names}.")
     starts, stops, used = periods
-    are_whole = not (np.r_[starts, stops] % 1 > 0).any()
     is_known = options.scale.seconds or any(map(unit_in, used))
-    if not is_known and are_whole and (stops[np.isfinite(starts)] > 2e4).any():
+    if (
+        not is_known
+        and are_whole(np.r_[starts, stops])
+        and (stops[np.isfinite(starts)] > 2e4).any()
+    ):
         remedy = "If its times are ms or samples, give {units=}."
         warn("reading.scale", "{path} is read in seconds.", remedy, path=path)
     others = {name: column for name, column in table.headings.items() if name not in used}

@@ -26,7 +26,7 @@ from .nwb_tables import (
     tables_with,
 )
 from .options import Options
-from .scale import IN_SECONDS
+from .scale import IN_SECONDS, are_whole
 
 # Annotations that have a meaning here, and that a column of the same name must not take.
 _RESERVED = {"unit_id", "nwb_identifier", "nwb_table", "nwb_row"}
@@ -91,7 +91,7 @@ def _chosen(tables: dict[str, Any], variable: Any) -> str:
 def _rate_of_indices(times: list[Floats], options: Options) -> float | None:
     """NWB's times are seconds, but some programs write sample indices."""
     rate = options.scale.sampling_rate
-    if any((each > np.floor(each)).any() for each in times):
+    if not all(map(are_whole, times)):
         options.allow("NWB", "variable", unit="s")
     elif rate is None and any(len(each) > 2 and each.max() >= 1000 for each in times):
         warn(

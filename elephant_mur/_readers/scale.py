@@ -27,6 +27,11 @@ def is_plausible(interval: float) -> bool:
     return not (0 < interval < 1.5e-3 or interval > 15)
 
 
+def are_whole(values: np.ndarray) -> bool:
+    """Whether no value has a fraction. NaN and infinity have none."""
+    return values.dtype.kind != "f" or not (values > np.floor(values)).any()
+
+
 class Scale(NamedTuple):
     """What a file's bare numbers are: times in a unit, or sample indices. Neither may be known."""
 
@@ -121,7 +126,7 @@ class Scale(NamedTuple):
 
     def check(self, values: Floats) -> None:
         """Refuse fractions where sample indices are expected."""
-        if self.sampling_rate and (values % 1 > 0).any():
+        if self.sampling_rate and not are_whole(values):
             remedy = "Give {units=} instead of {sampling_rate=}."
             raise MURError(
                 "reading.fractions", "It holds fractions, so not sample indices.", remedy

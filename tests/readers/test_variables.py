@@ -314,3 +314,8 @@ def test_links_that_multiply(tmp_path):
             file[f"{level}/left"] = file[f"{level}/right"] = file.create_group(str(level + 1))
     with pytest.raises(ValueError, match="more than 200,000 variables"):
         em.read_spiketrains(tmp_path / "a.h5")
+
+
+def test_an_infinite_sample_index_is_no_fraction(read):
+    (train,) = read("a.npz", {"spikes": [10, 20, np.inf]}, sampling_rate=10)
+    np.testing.assert_array_equal(train.magnitude, [1, 2, np.nan])

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ..._base.notes import warn
+from ..scale import are_whole
 from ..variables.files import npy_node
 from ..variables.tree import scalars_in
 
@@ -20,7 +21,7 @@ def column_in(file: Path) -> list[Label]:
 
 def whole_numbers(values: np.ndarray, name: str) -> np.ndarray:
     """Return sample indices or cluster numbers as int64."""
-    if values.dtype.kind == "f" and not (np.isfinite(values) & (values == np.rint(values))).all():
+    if not (are_whole(values) and np.isfinite(values).all()):
         raise ValueError(f"{name} must hold whole numbers, as spike sorters write them.")
     return values.astype(np.int64, copy=False)
 

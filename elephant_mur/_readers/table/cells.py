@@ -11,6 +11,7 @@ from ..._base.notes import MURError, Option
 from ..._base.types import Floats
 from ..limits import check_size
 from ..names import Role, hint_of, role_of
+from ..scale import are_whole
 from .numbers import check_mark, is_missing
 
 #: The codes of a number written as digits alone, of any other number, and of cells with none.
@@ -97,8 +98,7 @@ class Cells:
     @cached_property
     def is_whole(self) -> bool:
         """Whether no number has a fraction."""
-        parts = (part.numbers for part in (self[:100], self))
-        return all((numbers == np.rint(numbers)).all() for numbers in parts)
+        return are_whole(self.values[:100]) and are_whole(self.values)
 
     @property
     def ascends(self) -> bool:

@@ -12,6 +12,7 @@ from ..assemble import Trains, Unit, by_unit, trains_of
 from ..beats import Beats, no_intervals, of_series
 from ..limits import check_units, check_values
 from ..options import Options
+from ..scale import are_whole
 from ..sorters.spikeinterface import sorting_trains
 from .tree import as_id, is_numbers, is_vector, scalars_in, vectors_of
 
@@ -55,7 +56,7 @@ def vector_trains(
 def split_by_counts(times: np.ndarray, counts: np.ndarray) -> list[np.ndarray]:
     """Return each unit's part of times that are concatenated."""
     check_units(len(counts))
-    if counts.sum() != len(times) or (counts < 0).any() or (counts % 1).any():
+    if counts.sum() != len(times) or (counts < 0).any() or not are_whole(counts):
         raise ValueError(
             f"It has {len(times):,} spike times, but its counts add up to {counts.sum():,.0f}. "
             "Write the file again."

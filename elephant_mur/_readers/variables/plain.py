@@ -11,6 +11,7 @@ from ..beats import is_regular, is_steady
 from ..limits import check_units
 from ..names import roles_of, says_only, unit_in, words_in
 from ..options import COLUMNS, SCALE, Options
+from ..scale import are_whole
 from ..table.cells import combined, of_matrix
 from ..table.layout import read_matrix, read_table
 from ..table.markers import is_binary, read_raster
@@ -60,8 +61,7 @@ def companions(times: Variable) -> list[Variable]:
 def flags_beside(times: Variable, of_any_name: bool = False) -> list[Variable]:
     """Return the vectors that say yes or no of each value, under a name such as "valid"."""
     columns = _columns(times) if is_vector(times.value) and times.value.size > 1 else []
-    named = (e for e in columns if of_any_name or roles_of(e.name) & {"rejected", "accepted"})
-    return [each for each in named if each.value.kind in "biuf" and is_binary(each.load())]
+    return [each for each in columns if _is_flag(each, of_any_name)]
 
 
 def read_members(units: list[Variable], path: str, options: Options) -> Trains:
@@ -129,7 +129,7 @@ def check_no_axis(times: Variable, place: str) -> None:
     columns = _columns(times)
     spikes = [each for each in arrays if says_only(each.name, "spike") and roles_of(each.name)]
     unlike = [each for each in arrays if each not in columns]
-    signals = [each for each in columns if each.value.kind == "f" and not _is_whole(each)]
+    signals = [each for each in columns if each.value.kind == "f" and not are_whole(each.load())]
     has_rival = any(each.value.ndim <= 1 for each in spikes if each in unlike)
     if has_rival or ((spikes or unlike or signals) and is_steady(times.load().astype(float))):
         likely = [place + each.name for each in spikes + sorted(unlike, key=lambda e: e.value.ndim)]
@@ -168,11 +168,15 @@ def _columns(times: Variable) -> list[Variable]:
     return [each for each in alike if each.value.size == times.value.size]
 
 
+def _is_flag(column: Variable, of_any_name: bool = False) -> bool:
+    is_named = of_any_name or bool(roles_of(column.name) & {"rejected", "accepted"})
+    return is_named and column.value.kind in "biuf" and is_binary(column.load())
+
+
 def _identities(times: Variable) -> list[Variable]:
     roles = {each: roles_of(each.name) for each in _columns(times) if each.value.size > 1}
-    found = [each for each in roles if roles[each] & {"unit", "group", "label"} and _is_whole(each)]
-    verdicts = [each for each in found if roles[each] & {"rejected", "accepted"}]
-    found = [each for each in found if not (each in verdicts and is_binary(each.load()))]
+    named = [each for each in roles if roles[each] & {"unit", "group", "label"}]
+    found = [each for each in named if are_whole(each.load()) and not _is_flag(each)]
     # A curator's clusters replace the templates that they were merged from.
     has_clusters = any("cluster" in roles[each] for each in found)
     return [each for each in found if not (has_clusters and "template" in roles[each])]
@@ -195,10 +199,11 @@ def _doubt_others(times: Variable, used: list[Variable]) -> None:
 
     def recurs(values: np.ndarray) -> bool:
         head = values[:: len(values) // 10_000 + 1]
-        return 1 < len(set(head.tolist())) <= max(len(head) / 5, 2 * is_binary(head))
+        most = max(len(head) / 5, 2 * is_binary(head))
+        return are_whole(values) and 1 < len(set(head.tolist())) <= most
 
     unused = (each for each in _columns(times) if each not in used and each.value.size > 1)
-    if names := listed(each.name for each in unused if _is_whole(each) and recurs(each.load())):
+    if names := listed(each.name for each in unused if recurs(each.load())):
         problem = "{columns} beside {path} may tell units or trials apart, but is not used."
         remedy = "If it does, give {variable=path} and name it in {unit_column=}."
         warn("reading.unused_column", problem, remedy, columns=names, path=times.path)
@@ -217,11 +222,6 @@ def _split_by_ids(times: np.ndarray, columns: list[Variable]) -> list[tuple[Unit
         name = ", ".join(f"{key} {value}" for key, value in parts.items())
         found.append((Unit(name, own | {"unit_id": unit_id}), times[rows]))
     return found
-
-
-def _is_whole(column: Variable) -> bool:
-    values = column.load()
-    return values.dtype.kind != "f" or not (values[np.isfinite(values)] % 1).any()
 
 
 def _unit_of(array: Variable) -> str | None:
