@@ -109,6 +109,9 @@ def test_a_folder_of_spikeinterface(tmp_path):
     assert [train.magnitude.tolist() for train in trains] == [[2], [1], [], [0.5]]
     assert trains[3].annotations == {"quality": "mua", "unit_id": "y"}
     assert trains[3].segment is trains[0].segment.block.segments[1]
+    (tmp_path / "numpysorting_info.json").write_text(info[:20])
+    with pytest.raises(ValueError, match="not as SpikeInterface saves"):
+        em.read_spiketrains(tmp_path)
 
 
 def test_neuroscope_shanks(tmp_path):

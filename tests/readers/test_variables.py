@@ -319,3 +319,12 @@ def test_links_that_multiply(tmp_path):
 def test_an_infinite_sample_index_is_no_fraction(read):
     (train,) = read("a.npz", {"spikes": [10, 20, np.inf]}, sampling_rate=10)
     np.testing.assert_array_equal(train.magnitude, [1, 2, np.nan])
+
+
+@pytest.mark.parametrize(
+    "faulty", [{"unit_ids": "a"}, {"spike_labels_seg0": "a"}, {"sampling_frequency": [1, 2]}]
+)
+def test_a_sorting_with_a_field_of_another_form(read, faulty):
+    sorting = {"spike_indexes_seg0": [5, 9], "spike_labels_seg0": [1, 2], "unit_ids": [1, 2]}
+    with pytest.raises(em.MURError, match=rf"{next(iter(faulty))} must "):
+        read("v7.mat", sorting | {"sampling_frequency": 10} | faulty, sampling_rate=10)

@@ -32,8 +32,10 @@ def read_sorting_folder(path: Path, options: Options) -> Trains:
             spikes[f"{name}_index"].load("spikes.npy") for name in ("sample", "unit", "segment")
         )
         labels = np.asarray(ids)[rows]
-    except (LookupError, TypeError) as error:
-        raise ValueError(f"It is not as SpikeInterface saves a Sorting ({error!r}).") from error
+    except (LookupError, TypeError, json.JSONDecodeError, UnicodeError) as error:
+        raise ValueError(
+            f"It is not as SpikeInterface saves a Sorting ({error!r:.200})."
+        ) from error
     check_units(len(ids) * n_segments)
     parts = [(samples[segments == i], labels[segments == i]) for i in range(n_segments)]
     stored = {file.stem: column_in(file) for file in sorted(folder.glob("properties/*.npy"))}

@@ -14,7 +14,7 @@ from ..limits import check_units, check_values
 from ..options import Options
 from ..scale import are_whole
 from ..sorters.spikeinterface import sorting_trains
-from .tree import as_id, is_numbers, is_vector, scalars_in, vectors_of
+from .tree import Array, as_id, is_numbers, is_vector, scalars_in, vectors_of
 
 Struct = dict[str, Any]  # A file's own fields, by their names.
 
@@ -94,6 +94,12 @@ def _names(node: Struct, field: str, n: int) -> list[Any]:
     return list(map(as_id, names))
 
 
+def _ids(node: Struct, field: str) -> np.ndarray:
+    if not isinstance(node[field], Array):
+        raise ValueError(f"{field} must be an array of ids.")
+    return node[field].load()
+
+
 def _sonata(node: Struct, options: Options) -> Trains:
     options.allow("SONATA", "units")
     populations, found = node if _has(node, "*.timestamps") else {"": node}, []
@@ -126,12 +132,13 @@ def _counted(node: Struct, options: Options) -> Trains:
 def _spikeinterface(node: Struct, options: Options) -> Trains:
     segments: list[Any] = []
     while (key := f"spike_indexes_seg{len(segments)}") in node:
-        if (labels := node.get(key.replace("indexes", "labels"))) is None:
+        if (labels := key.replace("indexes", "labels")) not in node:
             raise ValueError(f"It has no labels for {key}. Write the file again.")
-        segments.append((*_vectors(node, key), labels.load()))
-    check_units(node["unit_ids"].size * len(segments))
-    ids, (rate,) = node["unit_ids"].load().tolist(), _vectors(node, "sampling_frequency")[0]
-    return sorting_trains(segments, ids, float(rate), {}, options)
+        segments.append((*_vectors(node, key), _ids(node, labels)))
+    check_units(len(ids := _ids(node, "unit_ids")) * len(segments))
+    if len(rate := _vectors(node, "sampling_frequency")[0]) != 1:
+        raise ValueError("sampling_frequency must be one number.")
+    return sorting_trains(segments, ids.tolist(), float(rate[0]), {}, options)
 
 
 def _pynapple(node: Struct, options: Options) -> Trains:
