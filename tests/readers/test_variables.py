@@ -328,3 +328,9 @@ def test_a_sorting_with_a_field_of_another_form(read, faulty):
     sorting = {"spike_indexes_seg0": [5, 9], "spike_labels_seg0": [1, 2], "unit_ids": [1, 2]}
     with pytest.raises(em.MURError, match=rf"{next(iter(faulty))} must "):
         read("v7.mat", sorting | {"sampling_frequency": 10} | faulty, sampling_rate=10)
+
+
+@pytest.mark.parametrize("name", NESTING)
+def test_a_channel_of_spike2_goes_by_its_title(read, name):
+    channel = {"times": A, "codes": np.outer([1, 2, 1], [1, 0, 0, 0]), "title": "nw-1"}
+    assert ids(read(name, {"ch": channel})) == ["nw-1/1", "nw-1/2"]

@@ -158,7 +158,8 @@ def _spike2(node: Struct, options: Options) -> Trains:
     options.allow("Spike2's channels", unit="s")
     codes = _matrix(node, "codes", 4, "four for each time")[:, 0].astype(int)
     units = by_unit(_vectors(node, "times")[0], codes)
-    found = [(Unit.of(f"{node['title']}/{code}"), own) for code, own in units.items()]
+    (title,) = scalars_in(node["title"], 1) or ["channel"]
+    found = [(Unit.of(f"{title}/{code}"), own) for code, own in units.items()]
     return vector_trains(found, options, "s")
 
 
