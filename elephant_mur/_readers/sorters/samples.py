@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 
 from ..._base.notes import warn
-from ..scale import are_whole
 from ..variables.files import npy_node
 from ..variables.tree import scalars_in
 
@@ -21,7 +20,7 @@ def column_in(file: Path) -> list[Label]:
 
 def whole_numbers(values: np.ndarray, name: str) -> np.ndarray:
     """Return sample indices or cluster numbers as int64."""
-    if not (are_whole(values) and np.isfinite(values).all()):
+    if values.dtype.kind == "f" and not (np.isfinite(values) & (values == np.rint(values))).all():
         raise ValueError(f"{name} must hold whole numbers, as spike sorters write them.")
     return values.astype(np.int64, copy=False)
 
