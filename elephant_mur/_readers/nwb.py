@@ -48,14 +48,12 @@ def read_nwb(path: Path, options: Options) -> Trains:
         if rate := _rate_of_indices(times, options):
             times = [each / rate for each in times]
             invalid, *observed = _in_seconds([invalid, *observed], times, rate)
-        silence = _silence_in(file, times)
         used = ["spike_times", *["obs_intervals"] * ("obs_intervals" in table), *scalars]
         left_out = [name for name in column_names(table) if name not in used]
         shared: dict[str, Any] = {"nwb_identifier": identifier_of(file)}
-    if where != "units":
-        shared["nwb_table"] = where
-    if silence:
-        shared |= silence.as_annotations()
+        if where != "units":
+            shared["nwb_table"] = where
+        shared |= _silence_in(file, times)
     if len(invalid):
         used.append("invalid_times")
         shared |= _epochs.as_gap_annotations(invalid)
@@ -109,15 +107,17 @@ def _in_seconds(periods: list[Floats], times: list[Floats], rate: float) -> list
     return [each / rate if (each > last * rate**0.5).any() else each for each in periods]
 
 
-def _silence_in(file: Any, times: list[Floats]) -> _silence.Silence | None:
-    """Return the holes of the longest table of trials between which there are no spikes."""
+def _silence_in(file: Any, times: list[Floats]) -> dict[str, Any]:
+    """Return the annotations of the longest table of trials between which there are no spikes."""
     found = []
     for where, table in tables_with(file, "start_time", "stop_time").items():
         with suppress(ValueError, KeyError):  # A faulty table is refused when it is asked for.
             periods = periods_of(table)
             trials = _epochs.union(periods[np.isfinite(periods).all(axis=1)])
-            found.append(_silence.silence_in(times, where.removeprefix("intervals/"), trials))
-    return max(filter(None, found), key=lambda each: len(each.holes), default=None)
+            found.append(
+                _silence.silence_annotations(times, where.removeprefix("intervals/"), trials)
+            )
+    return max(filter(None, found), key=lambda each: len(each[_silence.HOLES]), default={})
 
 
 def _observed(table: Any) -> list[Floats]:
