@@ -24,8 +24,7 @@ from ._result.family import names_of
 from ._result.pair import TERResult
 from ._result.pairs import Link, PopulationTERResult
 from ._trains.containers import Unit, population_in
-from ._trains.pair import read_side
-from ._trains.train import Train
+from ._trains.train import Train, read_train
 
 
 @taking(PAIRS | {"n_surrogates": "auto"})
@@ -92,7 +91,7 @@ def population_ter(
     @cache
     def read(unit: int) -> tuple[Train, Note | None]:
         try:
-            return read_side(units[unit].trials, options.selection, options.open_ended), None
+            return read_train(units[unit].trials, options.selection, options.open_ended), None
         except Exception as error:
             return Train.of([]), note_of(error).about("{unit}: ", unit=names[unit])
 

@@ -23,8 +23,7 @@ from ._inference.transfer import TransferTask, is_side
 from ._parallel.threads import thread_count
 from ._result.base import per_second, with_units
 from ._trains.other import OtherTrain
-from ._trains.pair import read_side
-from ._trains.train import TooFewSpikesError
+from ._trains.train import TooFewSpikesError, read_train
 from ._version import __version__
 
 _MIN_SPIKES = 100
@@ -106,7 +105,7 @@ def synergy_rate(
     options, seed = PairOptions.checked(keywords), as_seed(keywords["rng"])
     other = OtherTrain.of(second, options.selection, "second source")
     selection = replace(options.selection, unknown=np.r_[options.selection.unknown, other.gaps])
-    trains = read_side([first], selection), read_side([target], selection)
+    trains = read_train([first], selection), read_train([target], selection)
     triple = _Triple(
         TransferTask("ter", trains, replace(options, selection=selection), seed), other
     )

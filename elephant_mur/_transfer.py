@@ -16,7 +16,7 @@ from ._inference.task import Task
 from ._inference.transfer import ROLES, TransferTask
 from ._result.pair import MIRResult, TERResult
 from ._result.record import Measure
-from ._trains.pair import read_side
+from ._trains.train import read_train
 
 
 @taking(PAIRS)
@@ -210,7 +210,7 @@ def _task(one: Any, other: Any, measure: Measure, keywords: PairEstimate) -> Tas
     trains, seed = [], as_seed(keywords["rng"])
     for role, spiketrain in zip(ROLES[measure], (one, other), strict=True):
         try:
-            trains.append(read_side([spiketrain], options.selection, options.open_ended))
+            trains.append(read_train([spiketrain], options.selection, options.open_ended))
         except (TypeError, ValueError) as error:
             kind = TypeError if isinstance(error, TypeError) else MURError
             raise kind(note_of(error).about("The {role}: ", role=role)) from None
