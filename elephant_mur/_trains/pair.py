@@ -15,7 +15,7 @@ from .._base.notes import Note
 from .._base.types import Floats, Integers
 from . import epochs as _epochs
 from .selection import Selection
-from .train import Objects, Stretch, TooFewSpikesError, Train, read_train, spans, split_by
+from .train import Objects, Stretch, TooFewSpikesError, Train, spans, split_by
 
 #: Four trials have 24 orders, of which one is the data's own: no p-value could be small.
 MIN_TRIALS = 5
@@ -87,9 +87,6 @@ class Pair:
         """Return a side's spikes in each piece that has any."""
         parts = split_by(side.pieces, side.times).items()
         return {piece: Stretch(times, *self.limits[piece].tolist()) for piece, times in parts}
-
-
-read_side = read_train
 
 
 def pair_of(

@@ -4,7 +4,7 @@ A reader marks such trains, and the analysis warns unless its periods leave the 
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import quantities as pq
@@ -35,24 +35,8 @@ def silence_notes(annotations: dict[str, Any], stretches: Iterable[Floats]) -> I
         )
 
 
-class Silence(NamedTuple):
-    """The holes between a table's trials, in which a whole recording has no spikes."""
-
-    table: str
-    holes: Floats  # The middle of each.
-
-    def as_annotations(self) -> dict[str, Any]:
-        """Return the annotations that ``silence_notes`` reads."""
-        return {TABLE: self.table, HOLES: self.holes * pq.s}
-
-
 def silence_annotations(units: Sequence[Floats], table: str, trials: Floats) -> dict[str, Any]:
-    """Return the annotations of any such holes."""
-    return found.as_annotations() if (found := silence_in(units, table, trials)) else {}
-
-
-def silence_in(units: Sequence[Floats], table: str, trials: Floats) -> Silence | None:
-    """Return the holes between sorted trials, if they have under 1% of the spikes that they should.
+    """Mark the holes between sorted trials, if they have under 1% of the spikes that they should.
 
     Only the middle half of a hole counts, since spikes are often kept with a margin.
     """
@@ -62,8 +46,8 @@ def silence_in(units: Sequence[Floats], table: str, trials: Floats) -> Silence |
     middles = holes @ [[0.75, 0.25], [0.25, 0.75]]
     within, between = (np.diff(times.searchsorted(each)).sum() for each in (trials, middles))
     if not within:
-        return None
+        return {}
     expected = within * np.diff(middles).sum() / np.diff(trials).sum()
     if expected < _LEAST_EXPECTED or between > expected / 100:
-        return None
-    return Silence(table, holes[holes[:, 0] < holes[:, 1]].mean(axis=1))
+        return {}
+    return {TABLE: table, HOLES: holes[holes[:, 0] < holes[:, 1]].mean(axis=1) * pq.s}

@@ -60,14 +60,13 @@ def plot_given(
         raise ValueError("This figure needs the same units in both results, in the same order.")
     order = np.flatnonzero(np.isfinite(before + after))
     order = order[(-before[order]).argsort(kind="stable")]
+    before, after, significant = before[order], after[order], significant[order]
 
     axes, places = axes_or_new(axes, zero_line=True), np.arange(len(order))
     size = 6 if len(order) <= 40 else 3
-    axes.vlines(places, before[order], after[order], "#BBBBBB", linewidth=1)
-    axes.plot(
-        places, before[order], "k_", markersize=size + 2, markeredgewidth=1.5, label="without"
-    )
-    dots(axes, places, after[order], significant[order], "given: {}", markersize=size)
+    axes.vlines(places, before, after, "#BBBBBB", linewidth=1)
+    axes.plot(places, before, "k_", markersize=size + 2, markeredgewidth=1.5, label="without")
+    dots(axes, places, after, significant, "given: {}", markersize=size)
     axes.set(xlabel="Units, by their memory without", xticks=[])
     _name_few_units(axes, [names[i] for i in order], rotation=45)
     return finished(axes, ylabel=MEASURES[measure])
