@@ -118,18 +118,16 @@ def time_resolved_mur(
     if options.given is not None:  # The response is fitted once, to all the spikes.
         train = replace(train, rescaled=whole.analysis.intervals.values)
         notes = whole.analysis.notes
-    results: dict[int, MURResult] = {}
 
-    def analyse(i: int) -> None:
+    def analyse(i: int) -> MURResult:
         part = train.between(starts[i], starts[i] + width)
         task = MemoryTask(part, options, seed_of_part(seed, i))
         try:
-            results[i] = MURResult._of(run_one(task, 1))
+            return MURResult._of(run_one(task, 1))
         except TooFewSpikesError as error:
-            results[i] = MURResult._of(task.failed(note_of(error)))
+            return MURResult._of(task.failed(note_of(error)))
 
-    run_each(analyse, len(starts), n_threads)
-    found = [results[i] for i in range(len(starts))]
+    found = run_each(analyse, range(len(starts)), n_threads)
     first = next((each._notes for each in found if each._notes and not each.reason), ())
     warn_of(dict.fromkeys([*notes, *options.criteria.notes, *first]))
     if all(each.reason for each in found):

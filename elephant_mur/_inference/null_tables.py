@@ -61,7 +61,7 @@ class Simulation:
                 if (batch := next(self._tickets) % n_batches) not in self._batches:
                     self._batches[batch] = self._batch(batch)
 
-        run_each(fill, n_threads, n_threads)
+        run_each(fill, range(n_threads), n_threads)
         rows = np.concatenate([self._batches[batch] for batch in range(n_batches)])
         estimates = _exceeded(rows[:, 0])
         return np.array([estimates, _exceeded(scores_of(rows[:, 0], rows[:, 1:], estimates))])

@@ -1,7 +1,6 @@
 """Testing a train by the shared null, where that is asked for and holds its level."""
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -55,15 +54,13 @@ def _shuffles(analysis: Analysis, size: int, n_threads: int) -> Iterator[Floats]
     """Yield the MURs of the shuffles that each look at the fit adds."""
     intervals, (length,) = analysis.intervals, analysis.lengths
     step = 1 if analysis.n_points > _MANY else _LOOKS[0]  # Threads share those of a long train.
-    found = np.empty((_LOOKS[-1] // step, step))
     seed = seed_of_part(analysis.seed, 0)  # If the fit is given up, the test needs fresh shuffles.
 
-    def fill(first: int, index: int) -> None:
-        rng = stream(seed, Purpose.SURROGATES, first + index)
+    def batch(index: int) -> Floats:
+        rng = stream(seed, Purpose.SURROGATES, index)
         shares = analysis.estimator.local_values(intervals.shuffled(step, rng), length, rng)
-        found[first + index] = intervals.rate * shares.mean(axis=1)
+        return intervals.rate * shares.mean(axis=1)
 
     # A short train starts with more, as they cost it little and steady its cMUR.
     for start, stop in pairwise([0, *(n // step for n in _LOOKS if n * size >= _MANY)]):
-        run_each(partial(fill, start), stop - start, n_threads)
-        yield found[start:stop].ravel()
+        yield np.ravel(run_each(batch, range(start, stop), n_threads))

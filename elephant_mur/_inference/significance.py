@@ -14,6 +14,7 @@ from . import sequential
 # Surrogates in one batch share a random stream and a thread. Seeded results depend on these.
 _MAX_BATCH = 10
 _POINTS_PER_BATCH = 20_000
+_DATA = -1  # The data's own row comes before the first surrogate.
 
 
 class Statistic(Protocol):
@@ -58,18 +59,14 @@ def draw(
     if whole_batches:
         n_surrogates += -n_surrogates % size
     starts = range(0 if rows is None else len(rows) - 1, n_surrogates, size)
-    parts = [np.empty(0)] * (1 + len(starts))
 
-    def fill(part: int) -> None:
-        if part == 0:
-            parts[0] = statistic.observed() if rows is None else rows
-        else:
-            start = starts[part - 1]
-            rng = stream(statistic.seed, Purpose.SURROGATES, start // size)
-            parts[part] = statistic.surrogates(min(size, n_surrogates - start), rng)
+    def batch(start: int) -> Floats:
+        if start == _DATA:
+            return statistic.observed() if rows is None else rows
+        rng = stream(statistic.seed, Purpose.SURROGATES, start // size)
+        return statistic.surrogates(min(size, n_surrogates - start), rng)
 
-    run_each(fill, len(parts), n_threads)
-    return np.vstack(parts)
+    return np.vstack(run_each(batch, [_DATA, *starts], n_threads))
 
 
 def judge(values: Floats, alpha: float, in_rounds: bool, scores: Floats | None = None) -> Verdict:

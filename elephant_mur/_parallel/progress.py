@@ -6,11 +6,14 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any
 
+from .._base.checks import invalid
+
 
 def check_progress(progress: Any) -> None:
     """Refuse what is no setting of a bar."""
-    if not (isinstance(progress, bool) or progress == "auto"):
-        raise ValueError(f'progress must be True, False or "auto", not {progress!r}.')
+    if not isinstance(progress, bool) and str(progress) != "auto":
+        problem = '{option} must be True, False or "auto", not {value!r}.'
+        raise invalid("progress", problem, value=progress)
 
 
 @contextmanager

@@ -3,13 +3,15 @@
 import os
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar
 
 from .._base.checks import whole_number
+
+Result = TypeVar("Result")
 
 #: Set in a worker thread, which Ctrl-C does not reach, to the event that asks it to stop.
 _stop_request: ContextVar[threading.Event | None] = ContextVar("stop_request", default=None)
@@ -57,19 +59,19 @@ def thread_pool(n_threads: int) -> Iterator[Executor]:
             pool.shutdown(cancel_futures=True)
 
 
-def run_each(task: Callable[[int], None], n_tasks: int, n_threads: int) -> None:
-    """Call ``task(0)`` to ``task(n_tasks - 1)``, in this thread and in ``n_threads - 1`` more."""
-    indices = iter(range(n_tasks))
+def run_each(task: Callable[[int], Result], numbers: Sequence[int], n_threads: int) -> list[Result]:
+    """Return the task's result for each number, from this thread and ``n_threads - 1`` more."""
+    due, results = iter(numbers), {}
 
     def work() -> None:
-        for index in indices:
-            task(index)
+        for number in due:
+            results[number] = task(number)
 
-    n_helpers = min(n_threads, n_tasks) - 1
-    if n_helpers < 1:
-        return work()
+    if (n_helpers := min(n_threads, len(numbers)) - 1) < 1:
+        return list(map(task, numbers))
     with thread_pool(n_helpers) as pool:
         helpers = [pool.submit(work) for _ in range(n_helpers)]
         work()
         for helper in helpers:
             helper.result()
+    return [results[number] for number in numbers]
