@@ -139,7 +139,11 @@ def compare_conditions(
     one_of("measure", measure, MEASURES)
     populations = as_populations(conditions)
     if len(populations) < 2:
-        raise ValueError(f"conditions must hold at least two populations, not {len(populations)}.")
+        raise MURError(
+            "option.invalid",
+            "conditions must hold at least two populations, not {n}.",
+            n=len(populations),
+        )
     pair_by = _pairing(list(populations.values()), pair_by)
     _doubt_options(populations.values())
     values = {

@@ -5,7 +5,7 @@ import numpy as np
 import quantities as pq
 
 from ._base.checks import in_seconds
-from ._base.notes import warn_of
+from ._base.notes import MURError, warn_of
 from ._readers.beats import doubts_of, of_intervals, without_markers
 from ._trains.epochs import as_gap_annotations
 
@@ -42,17 +42,26 @@ def from_intervals(intervals: pq.Quantity, *, t_start: pq.Quantity = 0 * pq.s) -
     if isinstance(intervals, neo.SpikeTrain | neo.Event):
         raise TypeError("intervals holds event times already. Pass it on as it is.")
     if seconds.ndim != 1 or not seconds.size:
-        raise ValueError(f"intervals must be one row of values, but has shape {seconds.shape}.")
+        raise MURError(
+            "input.invalid",
+            "intervals must be one row of values, but has shape {shape}.",
+            shape=seconds.shape,
+        )
     if not (valid := np.isnan(seconds) | (np.isfinite(seconds) & (seconds > 0))).all():
-        raise ValueError(
-            f"intervals must be positive and finite, but the one at index {valid.argmin()} is "
-            f"{intervals[valid.argmin()]}. If it is missing, put NaN there, which makes a gap."
+        raise MURError(
+            "input.invalid",
+            "intervals must be positive and finite, but the one at index {index} is {value}.",
+            "If it is missing, put NaN there, which makes a gap.",
+            index=valid.argmin(),
+            value=intervals[valid.argmin()],
         )
     if np.isnan(seconds).all():
-        raise ValueError("intervals holds only NaN.")
+        raise MURError("input.invalid", "intervals holds only NaN.")
     first = in_seconds("t_start", t_start) / in_seconds("intervals", intervals.units)
     if first.ndim or not np.isfinite(first):
-        raise ValueError(f"t_start must be one finite time, not {t_start}.")
+        raise MURError(
+            "option.invalid", "t_start must be one finite time, not {t_start}.", t_start=t_start
+        )
     values = intervals.magnitude
     if values.dtype.kind == "f" and values.dtype.itemsize < 8:
         values = values.astype(str)  # 0.812, not 0.81199998, so that the grid can still be found.

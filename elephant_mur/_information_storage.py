@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._base.checks import MAX_HISTORY_LENGTH, one_of, whole_number
+from ._base.notes import MURError
 from ._base.seeds import Purpose, as_seed, stream
 from ._base.types import Floats, Seed
 from ._estimators.intervals import Intervals
@@ -59,9 +60,14 @@ def information_storage(
     estimator, values = estimator_for(method, n_neighbors), _samples(signal)
     rng = stream(as_seed(rng), Purpose.ESTIMATE)
     if len(values) < (needed := estimator.min_histories(length) + length - 1):
-        raise ValueError(
-            f"Too few samples: {len(values)}, but history_length={history_length} and "
-            f"n_neighbors={estimator.n_neighbors} need at least {needed}."
+        raise MURError(
+            "input.too_few_samples",
+            "Too few samples: {n}, but history_length={history_length} and n_neighbors={k} need "
+            "at least {needed}.",
+            n=len(values),
+            history_length=history_length,
+            k=estimator.n_neighbors,
+            needed=needed,
         )
     if np.ptp(values) == 0:
         return 0.0
@@ -78,19 +84,26 @@ def _samples(signal: Any) -> Floats:
             "For event times use corrected_mur."
         )
     if np.ma.is_masked(signal):
-        raise ValueError("signal has masked samples. Pass an unbroken part of it.")
+        raise MURError(
+            "input.invalid", "signal has masked samples.", "Pass an unbroken part of it."
+        )
     values = np.asarray(signal)
     if values.dtype.kind not in "biuf":
         raise TypeError(f"signal must hold real numbers, not {values.dtype} values.")
     if values.ndim == 2 and 1 in values.shape:
         values = values.ravel()
     if values.ndim != 1:
-        raise ValueError(
-            f"signal must be one channel, not of shape {values.shape}: pass signal[:, i]."
+        raise MURError(
+            "input.invalid",
+            "signal must be one channel, not of shape {shape}: pass signal[:, i].",
+            shape=values.shape,
         )
     if not (finite := np.isfinite(values)).all():
-        raise ValueError(
-            f"The sample at index {finite.argmin()} is {values[finite.argmin()]}. "
-            "Pass an unbroken part of the signal."
+        raise MURError(
+            "input.invalid",
+            "The sample at index {index} is {value}.",
+            "Pass an unbroken part of the signal.",
+            index=finite.argmin(),
+            value=values[finite.argmin()],
         )
     return values.astype(float)

@@ -8,7 +8,7 @@ import numpy as np
 import quantities as pq
 
 from ._base.checks import whole_number
-from ._base.notes import warn_of
+from ._base.notes import MURError, warn_of
 from ._base.seeds import Purpose, as_seed, seed_of_part, stream
 from ._base.types import Floats, Seed
 from ._inference.nulls import MAX_SURROGATES, Null
@@ -113,8 +113,9 @@ def surrogates(
     if not (isinstance(spiketrain, list) and any(is_ts(t) or np.ndim(t) for t in spiketrain)):
         return _surrogates_of(spiketrain, n_surrogates, null, selection, seed)
     if null.is_pooled:
-        raise ValueError(
-            "pooled_isi_shuffle needs one train, with its trials as epochs=, and not a list."
+        raise MURError(
+            "option.invalid",
+            "pooled_isi_shuffle needs one train, with its trials as epochs=, and not a list.",
         )
     by_trial = [
         _surrogates_of(trial, n_surrogates, null, selection, seed_of_part(seed, index))

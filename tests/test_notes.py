@@ -82,3 +82,20 @@ def test_every_measure_takes_a_function_as_gaps(trains):
             for each in (find, gaps, None)
         )
         assert found == expected != whole
+
+
+@pytest.mark.parametrize(
+    ("call", "kind", "facts"),
+    [
+        (lambda t: em.from_intervals([1, -2] * pq.s), "input.invalid", {"index": 1}),
+        (lambda t: em.corrected_mur(t, epochs=[[2, 1]] * pq.s), "option.invalid", {"stop": 1.0}),
+        (lambda t: em.corrected_mur(t, resolution="{x}"), "option.invalid", {"resolution": "{x}"}),
+        (lambda t: em.information_storage([1, 2, 3]), "input.too_few_samples", {"n": 3}),
+        (lambda t: em.load_results("results.csv"), "reading.invalid", {"path": "results.csv"}),
+    ],
+)
+def test_a_refusal_that_advises_no_option_has_its_kind_and_facts_too(train, call, kind, facts):
+    with pytest.raises(em.MURError) as refused:
+        call(train)
+    assert refused.value.kind == kind
+    assert refused.value.facts.items() >= facts.items()

@@ -4,6 +4,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from .._base.notes import MURError
 from .._base.safe_write import replacing
 from .._study.contents import FORMAT as STUDY
 from .._study.contents import Contents
@@ -74,14 +75,18 @@ def load_results(path: str | PathLike[str], *, name: str = "mur") -> Any:
             return Study(Contents.from_document(document))
         return from_document(document)
     except ValueError as error:
-        raise ValueError(f"Cannot load results from {path}: {error}.") from error
+        raise MURError(
+            "reading.invalid", "Cannot load results from {path}: {error}.", path=path, error=error
+        ) from error
 
 
 def check_suffix(path: Path) -> None:
     """Refuse a name that ``save_results`` has no format for."""
     if path.suffix.lower() not in (".json", ".csv"):
-        raise ValueError(
-            f"Results are saved as .json or .csv, so {path} needs one of those endings."
+        raise MURError(
+            "option.invalid",
+            "Results are saved as .json or .csv, so {path} needs one of those endings.",
+            path=path,
         )
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._base.checks import invalid
 from .._base.extras import require
+from .._base.notes import MURError
 from .._base.safe_edit import editing
 from .._readers.hdf5 import attribute, opened, plain, values_of
 from .._readers.nwb_tables import column_names, identifier_of, opened_nwb, rows_of, tables_with
@@ -99,9 +100,12 @@ def _add_to_file(population: Family, path: Path, name: str) -> None:
         with opened_nwb(draft) as file:
             _check_name(name, file.get(f"processing/{MODULE}", ()))
             if isinstance(link := file.get("units", getlink=True), h5py.ExternalLink):
-                raise ValueError(
-                    f"Its Units table is a link into {link.filename}, and results cannot refer to "
-                    "another file. Analyse that file, and add the results to it."
+                raise MURError(
+                    "output.other_file",
+                    "Its Units table is a link into {file}, and results cannot refer to another "
+                    "file.",
+                    "Analyse that file, and add the results to it.",
+                    file=link.filename,
                 )
             tables = tables_with(file, "spike_times")
             where = _table_of(population, list(tables))
@@ -160,7 +164,11 @@ def _table_of(population: Family, tables: list[str]) -> str:
     usual = tables[0] if len(tables) == 1 else "units"
     wanted = {labels.get("nwb_table", usual) for labels in population._labels}
     if len(wanted) > 1:
-        raise ValueError("The results come from several Units tables. Add those of each alone.")
+        raise MURError(
+            "output.other_file",
+            "The results come from several Units tables.",
+            "Add those of each alone.",
+        )
     if (where := wanted.pop()) not in tables:
         raise _foreign(population._names()[0])
     return where
@@ -178,17 +186,23 @@ def _rows(population: Family, ids: np.ndarray, identifier: str) -> list[int]:
             raise _foreign(title)
         rows.append(row_of.get(unit_id, labels.get("nwb_row", -1)))
         if id_of.get(rows[-1]) != unit_id:
-            raise ValueError(
-                f"The file's Units table repeats the id of {title}. Analyse the trains that "
-                "read_spiketrains gives for this file, which know their rows."
+            raise MURError(
+                "output.other_file",
+                "The file's Units table repeats the id of {title}.",
+                "Analyse the trains that read_spiketrains gives for this file, which know their "
+                "rows.",
+                title=title,
             )
     return rows
 
 
 def _foreign(title: str) -> ValueError:
-    return ValueError(
-        f"{title} is not in this file's Units table. Analyse the trains that "
-        "read_spiketrains gives for this file, or annotate each with its unit_id."
+    return MURError(
+        "output.other_file",
+        "{title} is not in this file's Units table.",
+        "Analyse the trains that read_spiketrains gives for this file, or annotate each with "
+        "its unit_id.",
+        title=title,
     )
 
 

@@ -112,9 +112,12 @@ def across_trials(trials: Iterable[Iterable[Any]]) -> list[Unit]:
     """Return a unit for each place in the trials, if the same neuron is there in all of them."""
     table = [list(trial) for trial in trials]
     if len(counts := {len(trial) for trial in table}) > 1:
-        raise ValueError(
-            f"The trials hold from {min(counts)} to {max(counts)} trains, so the neurons cannot "
-            "be matched. Give every trial a train for each neuron, empty if need be."
+        raise MURError(
+            "input.unmatched_trials",
+            "The trials hold from {fewest} to {most} trains, so the neurons cannot be matched.",
+            "Give every trial a train for each neuron, empty if need be.",
+            fewest=min(counts),
+            most=max(counts),
         )
     labels = [[_labels(train) for train in trial] for trial in table]
     _check_identities(labels)
@@ -157,7 +160,12 @@ def _check_identities(trials: list[list[dict[str, Any]]]) -> None:
             settled = settled or (stays_in_place and all(all(row) for row in rows))
             continue
         if all(Counter(row) == Counter(rows[0]) for row in rows):
-            raise ValueError(f"The trials list their {key} in different orders. Use one order.")
+            raise MURError(
+                "input.unmatched_trials",
+                "The trials list their {key} in different orders.",
+                "Use one order.",
+                key=key,
+            )
         found = (
             f"The trials' trains at index {clash} have the {key} {places[clash][0]!r} in one "
             f"trial and {places[clash][1]!r} in another"
@@ -165,9 +173,12 @@ def _check_identities(trials: list[list[dict[str, Any]]]) -> None:
         if key == "id" and stays_in_place:  # Some programs number trains, not neurons.
             continue
         if not (key == "name" and settled and stays_in_place):
-            raise ValueError(
-                f"{found}, so they may be different neurons. List the same neurons in every "
-                "trial, with an empty train if need be, and give each one unit_id throughout."
+            raise MURError(
+                "input.unmatched_trials",
+                "{found}, so they may be different neurons.",
+                "List the same neurons in every trial, with an empty train if need be, and give "
+                "each one unit_id throughout.",
+                found=found,
             )
         warn("input.trial_names", "{found}. They are pooled, since their ids agree.", found=found)
 

@@ -7,6 +7,7 @@ import numpy as np
 import quantities as pq
 
 from .._base.checks import in_seconds
+from .._base.notes import MURError
 from .._base.types import Floats
 
 #: The annotations in which a train carries the epochs when it was observed.
@@ -142,14 +143,23 @@ def _rows_of(name: str, epochs: Any) -> Floats:
     else:
         rows = np.atleast_2d(in_seconds(name, epochs)) if epochs.size else np.empty((0, 2))
     if rows.ndim != 2 or rows.shape[1] != 2:
-        raise ValueError(f"{name} must have rows of start and stop, but has shape {rows.shape}.")
+        raise MURError(
+            "option.invalid",
+            "{name} must have rows of start and stop, but has shape {shape}.",
+            name=name,
+            shape=rows.shape,
+        )
     return _checked(name, rows)
 
 
 def _annotated(annotations: dict[str, Any], *names: str) -> Floats:
     starts, stops = (in_seconds(f"The annotation {n}", annotations.get(n)).ravel() for n in names)
     if len(starts) != len(stops):
-        raise ValueError(f"The annotations {' and '.join(names)} must be equally long.")
+        raise MURError(
+            "input.invalid",
+            "The annotations {names} must be equally long.",
+            names=" and ".join(names),
+        )
     return np.column_stack([starts, stops])
 
 
@@ -157,8 +167,14 @@ def _checked(name: str, epochs: Floats) -> Floats:
     faulty = ~(np.isfinite(epochs).all(axis=1) & (epochs[:, 0] <= epochs[:, 1]))
     if faulty.any():
         start, stop = epochs[faulty.argmax()]
-        raise ValueError(
-            f"{name} must be finite and end after they start, but the one at index "
-            f"{faulty.argmax()} runs from {start:g} s to {stop:g} s. Mend or remove it."
+        raise MURError(
+            "option.invalid",
+            "{name} must be finite and end after they start, but the one at index {index} runs "
+            "from {start:g} s to {stop:g} s.",
+            "Mend or remove it.",
+            name=name,
+            index=faulty.argmax(),
+            start=start,
+            stop=stop,
         )
     return epochs

@@ -37,9 +37,8 @@ def read_events(spiketrain: Any) -> Events:
     spiketrain = loaded(spiketrain)
     times = in_seconds("spiketrain", spiketrain)
     if times.ndim != 1:
-        raise ValueError(
-            f"spiketrain must be one row of times, but has shape {times.shape}. {_FOR_SEVERAL}"
-        )
+        problem = "spiketrain must be one row of times, but has shape {shape}."
+        raise MURError("input.invalid", problem, _FOR_SEVERAL, shape=times.shape)
     if not (finite := np.isfinite(times)).all():
         raise MURError(
             "input.not_finite",

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.cached import cached_property
-from .._base.notes import Note
+from .._base.notes import MURError, Note
 from .._base.types import Floats, Integers
 from . import epochs as _epochs
 from .selection import Selection
@@ -73,7 +73,11 @@ class Pair:
         """Return where on the line those times lie that are in a piece."""
         starts, stops = self.limits.T
         if (starts[1:] < stops[:-1] - _epochs.rounding_error(stops)).any():
-            raise ValueError("sample_times cannot serve trials that overlap. Leave them out.")
+            raise MURError(
+                "option.invalid",
+                "sample_times cannot serve trials that overlap.",
+                "Leave them out.",
+            )
         pieces = starts.searchsorted(times, "right") - 1
         inside = (pieces >= 0) & (times <= stops[pieces])
         return self.on_line(times[inside], pieces[inside])

@@ -11,7 +11,7 @@ import quantities as pq
 
 from .._base.cached import cached_property
 from .._base.checks import check_size, duration
-from .._base.notes import collected
+from .._base.notes import MURError, collected
 from .._base.types import Floats
 from . import epochs as _epochs
 from .events import Events, loaded, read_events
@@ -65,7 +65,11 @@ class Selection:
 def _resolution(resolution: Any) -> float | Literal["auto"]:
     if isinstance(resolution, str):
         if resolution != "auto":
-            raise ValueError(f'resolution must be "auto", a time or None, not {resolution!r}.')
+            raise MURError(
+                "option.invalid",
+                'resolution must be "auto", a time or None, not {resolution!r}.',
+                resolution=resolution,
+            )
         return "auto"
     # Results record 0 s for no dithering, so that has to be taken back.
     if resolution is None or (

@@ -123,7 +123,11 @@ class Train:
         stops = np.concatenate([np.full_like(s.times[1:], s.stop) for s in self.stretches])
         stops[stops == self.t_stop] = np.inf  # Only a gap ends a history.
         if (np.diff(ends) < 0).any():
-            raise ValueError("sample_times cannot serve trials that overlap. Leave them out.")
+            raise MURError(
+                "option.invalid",
+                "sample_times cannot serve trials that overlap.",
+                "Leave them out.",
+            )
         last = ends.searchsorted(times) - 1
         usable = (last >= 0) & (times <= stops[last])
         return last[usable], times[usable] - ends[last[usable]]

@@ -9,6 +9,7 @@ import numpy as np
 import quantities as pq
 
 from .._base.checks import duration, history_length_of, whole_number
+from .._base.notes import MURError
 from .._base.seeds import as_seed
 from .._base.types import Floats, Seed
 
@@ -23,7 +24,11 @@ class IntervalProcess(ABC):
         self, *, n_spikes: int | None = None, t_stop: pq.Quantity | None = None, rng: Seed = None
     ) -> None:
         if n_spikes is not None and t_stop is not None:
-            raise ValueError("n_spikes and t_stop both set the train's length. Give one of them.")
+            raise MURError(
+                "option.invalid",
+                "n_spikes and t_stop both set the train's length.",
+                "Give one of them.",
+            )
         n_spikes = 1000 if n_spikes is None else n_spikes
         self._n_spikes = whole_number("n_spikes", n_spikes, 2, _MAX_SPIKES)
         self._t_stop = None if t_stop is None else duration("t_stop", t_stop)

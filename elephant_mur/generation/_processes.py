@@ -10,6 +10,7 @@ import quantities as pq
 from scipy import signal, special, stats
 
 from .._base.checks import duration, frequency, number_between, whole_number
+from .._base.notes import MURError
 from .._base.seeds import as_seed, seed_of_part
 from .._base.types import Seed
 from . import _truth
@@ -127,7 +128,11 @@ class GaussianCopulaProcess(IntervalProcess):
                 f"not {distribution!r}."
             )
         if not distribution.ppf(1e-12) >= 0:
-            raise ValueError("distribution gives negative intervals. Use one of positive values.")
+            raise MURError(
+                "option.invalid",
+                "distribution gives negative intervals.",
+                "Use one of positive values.",
+            )
         self._distribution = distribution
         self._correlation = number_between("correlation", correlation, -1, 1)
         self._lag = whole_number("lag", lag, 1, 1000)

@@ -8,7 +8,7 @@ import neo
 import numpy as np
 
 from .._base.checks import whole_number
-from .._base.notes import warn_of
+from .._base.notes import MURError, warn_of
 from .._base.types import Floats, Integers
 from .._inference.options import Options
 from .._trains.containers import units_in
@@ -51,10 +51,14 @@ def plot_response(
         {"epochs": epochs, "gaps": gaps, "given": given, "given_kwargs": given_kwargs}, many=True
     )
     if options.given is None:
-        raise ValueError('This figure needs something given, such as "trial_time" or a signal.')
+        raise MURError(
+            "option.invalid", 'This figure needs something given, such as "trial_time" or a signal.'
+        )
     units = units_in(spiketrain)
     if unit is None and len(units) != 1:
-        raise ValueError(f"There are {len(units)} units. Choose one with unit=.")
+        raise MURError(
+            "option.invalid", "There are {n} units.", "Choose one with unit=.", n=len(units)
+        )
     chosen = units[whole_number("unit", 0 if unit is None else unit, 0, len(units) - 1)]
     resolved = options.given.among(read_train(each.trials, options.selection) for each in units)
     train = read_train(chosen.trials, options.selection)

@@ -7,6 +7,7 @@ import quantities as pq
 from numpy.typing import ArrayLike
 
 from .._base.checks import one_of
+from .._base.notes import MURError
 from .._base.types import Flags, Floats
 from .._compare import MEASURES, Comparison, Conditions, as_populations, by_unit, compare_conditions
 from .._result.population import PopulationResult
@@ -57,7 +58,9 @@ def plot_given(
     before = _measured(without, measure, fdr)[0]
     after, significant = _measured(given, measure, fdr)
     if (names := without._names()) != given._names():
-        raise ValueError("This figure needs the same units in both results, in the same order.")
+        raise MURError(
+            "option.invalid", "This figure needs the same units in both results, in the same order."
+        )
     order = np.flatnonzero(np.isfinite(before + after))
     order = order[(-before[order]).argsort(kind="stable")]
     before, after, significant = before[order], after[order], significant[order]
@@ -148,9 +151,12 @@ def plot_electrode_map(
     values, active = _measured(population, measure, fdr)
     places = np.asarray(positions, float)
     if places.shape != (len(population), 2):
-        raise ValueError(
-            f"positions must have a row of x and y for each of the {len(population)} units, "
-            f"but has shape {places.shape}."
+        raise MURError(
+            "option.invalid",
+            "positions must have a row of x and y for each of the {n} units, but has shape "
+            "{shape}.",
+            n=len(population),
+            shape=places.shape,
         )
     axes = axes_or_new(axes, (4.8, 4))
     scale, extend = colour_scale(values[active], vmax)

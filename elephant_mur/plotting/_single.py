@@ -8,6 +8,7 @@ import quantities as pq
 
 from .._artifacts import detect_artifacts
 from .._base.checks import history_length_of, in_seconds, whole_number
+from .._base.notes import MURError
 from .._base.types import Floats
 from .._history import HistorySelection
 from .._result.single import MURResult
@@ -41,7 +42,12 @@ def plot_embedding(
     """
     length, times = history_length_of(history_length), read_events(spiketrain).times
     if len(times) <= length:
-        raise ValueError(f"Too few spikes: {len(times)}, but at least {length + 1} are needed.")
+        raise MURError(
+            "input.too_few_spikes",
+            "Too few spikes: {n}, but at least {needed} are needed.",
+            n=len(times),
+            needed=length + 1,
+        )
     spike = whole_number("spike", length if spike is None else spike, length, len(times) - 1)
     if sample_time is None:
         following = min(spike + length, len(times) - 1)
@@ -49,7 +55,12 @@ def plot_embedding(
     else:
         sample = float(in_seconds("sample_time", sample_time))
     if (n_before := int(times.searchsorted(sample))) < length:
-        raise ValueError(f"sample_time needs {length} spikes before it, and has {n_before}.")
+        raise MURError(
+            "option.invalid",
+            "sample_time needs {length} spikes before it, and has {n_before}.",
+            length=length,
+            n_before=n_before,
+        )
 
     axes = axes_or_new(axes, (7, 2.8))
     views = [
@@ -129,7 +140,11 @@ def plot_surrogates(result: MURResult, *, axes: Any = None) -> Any:
     """Draw a train's MUR against the histogram of its surrogates'."""
     expect(result, MURResult, "corrected_mur")
     if result.reason:
-        raise ValueError(f"This result is NaN, so there is nothing to draw. {result.reason}")
+        raise MURError(
+            "option.invalid",
+            "This result is NaN, so there is nothing to draw. {reason}",
+            reason=result.reason,
+        )
     axes = axes_or_new(axes)
     axes.hist(result.null_distribution.magnitude, bins=15, color="#BBBBBB", label="surrogates")
     if np.isfinite(result.threshold):
@@ -161,7 +176,9 @@ def plot_time_resolved(
     expect(signal, neo.AnalogSignal, "time_resolved_mur")
     significant = np.asarray(signal.annotations.get("significant", ()), bool)
     if significant.shape != (len(signal),):
-        raise ValueError("This figure needs the whole signal that time_resolved_mur returns.")
+        raise MURError(
+            "option.invalid", "This figure needs the whole signal that time_resolved_mur returns."
+        )
     axes = axes_or_new(axes, zero_line=True)
     times, values = in_seconds("signal", signal.times), signal.rescale(1 / pq.s).magnitude[:, 0]
     axes.plot(times, values, color=GREY, linewidth=1)

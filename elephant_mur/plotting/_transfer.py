@@ -6,6 +6,7 @@ import numpy as np
 from scipy.stats import poisson
 
 from .._base.checks import one_of
+from .._base.notes import MURError
 from .._result.pair import TERResult
 from .._result.pairs import PopulationTERResult
 from .._result.population import PopulationResult
@@ -48,9 +49,11 @@ def plot_transfer(
     if memory is not None:
         expect(memory, PopulationResult, "population_mur")
         if memory._names() != names:
-            raise ValueError(
-                f"memory must be of the same {len(names)} units as transfer, in the same order. "
-                "Pass the same trains to population_mur and population_ter."
+            raise MURError(
+                "option.invalid",
+                "memory must be of the same {n} units as transfer, in the same order.",
+                "Pass the same trains to population_mur and population_ter.",
+                n=len(names),
             )
     axes = axes_or_new(axes, (5.6 if memory is None else 7, 5.6))
     values = np.asarray(getattr(transfer, measure))

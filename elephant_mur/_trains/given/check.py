@@ -86,7 +86,12 @@ def check_given(given: Any, given_kwargs: Any, epochs: Any) -> Given | None:
     items = [each.load() if hasattr(each, "proxy_for") else each for each in items_of(given)]
     names = [each for each in items if isinstance(each, str)]
     if len(set(names)) < len(names):
-        raise ValueError(f"given names the same thing twice, in {names}. Name each once.")
+        raise MURError(
+            "option.invalid",
+            "given names the same thing twice, in {names}.",
+            "Name each once.",
+            names=names,
+        )
 
     periods = _periods(
         options.get("period"), [each for each in items if isinstance(each, _SIGNALS)]
@@ -100,9 +105,12 @@ def check_given(given: Any, given_kwargs: Any, epochs: Any) -> Given | None:
                 "option.unused", problem, "Leave it out.", option=Option(name), needed=needed
             )
     if (n_channels := sum(each.n_channels for each in covariates)) > _MAX_CHANNELS:
-        raise ValueError(
-            f"given has {n_channels} channels in all, and {_MAX_CHANNELS} is the most. Fit a model "
-            "of your own to them, and pass its rate as a signal."
+        raise MURError(
+            "option.invalid",
+            "given has {n_channels} channels in all, and {most} is the most.",
+            "Fit a model of your own to them, and pass its rate as a signal.",
+            n_channels=n_channels,
+            most=_MAX_CHANNELS,
         )
     return Given.of(covariates) if covariates else None
 
@@ -145,9 +153,12 @@ def _periods(period: Any, signals: list[Any]) -> list[Any]:
         return [None] * n_channels
     periods = list(period) if isinstance(period, list | tuple) else [period]
     if len(periods) != n_channels:
-        raise ValueError(
-            f"period needs an entry for each of the signals' {n_channels} channels, but has "
-            f"{len(periods)}. Pass a list with None for those that do not wrap, as in [None, 360]."
+        raise MURError(
+            "option.invalid",
+            "period needs an entry for each of the signals' {n_channels} channels, but has {n}.",
+            "Pass a list with None for those that do not wrap, as in [None, 360].",
+            n_channels=n_channels,
+            n=len(periods),
         )
     return periods
 

@@ -36,9 +36,14 @@ class SinceEvent(Covariate):
         name = f"the event {event.name!r}" if event.name else "the event"
         onsets = in_seconds("given", event.times).ravel()
         if not len(onsets) or not np.isfinite(onsets).all():
-            raise ValueError(
-                f"given needs events with finite times, but {name} has {len(onsets)} times, of "
-                f"which {np.sum(~np.isfinite(onsets))} are NaN or infinite. Remove those."
+            raise MURError(
+                "option.invalid",
+                "given needs events with finite times, but {name} has {n} times, of which {n_bad} "
+                "are NaN or infinite.",
+                "Remove those.",
+                name=name,
+                n=len(onsets),
+                n_bad=np.sum(~np.isfinite(onsets)),
             )
         by_label = len(event.labels) > 0 if by_label is None else by_label
         return cls(name, *_in_order(onsets, _labels(event, by_label, name)))
@@ -99,8 +104,10 @@ class TrialTime(SinceEvent):
         """Read the caller's epochs, which have been checked, or None."""
         epochs = _epochs.loaded(epochs)
         if by_label and not isinstance(epochs, neo.Epoch):
-            raise ValueError(
-                "by_label needs the labels of the trials. Pass epochs=neo.Epoch(..., labels=...)."
+            raise MURError(
+                "option.invalid",
+                "by_label needs the labels of the trials.",
+                "Pass epochs=neo.Epoch(..., labels=...).",
             )
         if isinstance(epochs, neo.Epoch):
             onsets = in_seconds("epochs", epochs.times)
@@ -165,8 +172,11 @@ def _in_order(onsets: Floats, labels: Any) -> tuple[Floats, Integers, tuple[str,
         np.zeros(len(onsets), str) if labels is None else labels, return_inverse=True
     )
     if len(names) > _MAX_LABELS:
-        raise ValueError(
-            f"given cannot fit a response for each of {len(names)} labels; {_MAX_LABELS} is the "
-            'most. Merge some, or pass given_kwargs={"by_label": False}.'
+        raise MURError(
+            "option.invalid",
+            "given cannot fit a response for each of {n} labels; {most} is the most.",
+            'Merge some, or pass given_kwargs={{"by_label": False}}.',
+            n=len(names),
+            most=_MAX_LABELS,
         )
     return onsets[order], groups[order], tuple(names.tolist()) if len(names) > 1 else ()

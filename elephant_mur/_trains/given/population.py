@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ..._base.notes import Note
+from ..._base.notes import MURError, Note
 from ..._base.types import Floats, Integers
 from ..train import TooFewSpikesError, Train
 from .covariate import Covariate
@@ -99,8 +99,11 @@ class Population(Covariate):
 
 def _affordable(n_bins: int) -> int:
     if n_bins > _MAX_BINS:
-        raise ValueError(
-            f"The population's rate would take {n_bins:,} bins of time. Check that all units share "
-            "one clock, and then pass a larger kernel_width in given_kwargs, or shorter epochs."
+        raise MURError(
+            "input.too_long",
+            "The population's rate would take {n_bins:,} bins of time.",
+            "Check that all units share one clock, and then pass a larger kernel_width in "
+            "given_kwargs, or shorter epochs.",
+            n_bins=n_bins,
         )
     return n_bins

@@ -9,7 +9,7 @@ import numpy as np
 import quantities as pq
 
 from ..._base.checks import in_seconds, number_between
-from ..._base.notes import Note
+from ..._base.notes import MURError, Note
 from ..._base.types import Floats, Integers
 from ..train import Train
 from .covariate import Covariate, have_own_clocks
@@ -39,22 +39,37 @@ class Signal(Covariate):
         """Read an ``AnalogSignal`` or an ``IrregularlySampledSignal``."""
         name = f"the signal {signal.name!r}" if signal.name else "the signal"
         if not 1 <= signal.shape[1] <= MAX_CHANNELS or signal.dtype.kind not in "biuf":
-            raise ValueError(
-                f"given takes signals of 1 to {MAX_CHANNELS} real channels, but {name} has "
-                f"{signal.shape[1]} of type {signal.dtype}. Choose some, as in signal[:, :2]."
+            raise MURError(
+                "option.invalid",
+                "given takes signals of 1 to {most} real channels, but {name} has {n} of type "
+                "{dtype}.",
+                "Choose some, as in signal[:, :2].",
+                most=MAX_CHANNELS,
+                name=name,
+                n=signal.shape[1],
+                dtype=signal.dtype.name,
             )
         times, values = _sample_times(signal), np.array(signal.magnitude.T, float)
         if not np.isfinite(times).all():
-            raise ValueError(f"Some times of {name} are NaN or infinite. Remove those samples.")
+            raise MURError(
+                "option.invalid",
+                "Some times of {name} are NaN or infinite.",
+                "Remove those samples.",
+                name=name,
+            )
         known = np.isfinite(values).all(axis=0)
         if (np.diff(times) <= 0).any():  # Of samples at one time, the last that is known counts.
             order = np.lexsort((known, times))
             order = order[np.diff(times[order], append=np.inf) > 0]
             times, values, known = times[order], values[:, order], known[order]
         if known.sum() < 2:
-            raise ValueError(
-                f"given needs a signal with values at two times or more, but {name} has "
-                f"{known.sum()} at which no channel is NaN. Leave out any channel that is empty."
+            raise MURError(
+                "option.invalid",
+                "given needs a signal with values at two times or more, but {name} has {n} at "
+                "which no channel is NaN.",
+                "Leave out any channel that is empty.",
+                name=name,
+                n=known.sum(),
             )
         if signal.annotations.get("continuity") == "step":  # As NWB says it.
             interpolation = interpolation or "previous"
@@ -160,9 +175,11 @@ def _period(period: Any, values: Floats, unit: pq.Quantity) -> float:
         try:
             period = period.rescale(unit).item()
         except ValueError:
-            raise ValueError(
-                f"period must be one value in the signal's unit, {unit.dimensionality}, "
-                f"not {period}."
+            raise MURError(
+                "option.invalid",
+                "period must be one value in the signal's unit, {unit}, not {period}.",
+                unit=unit.dimensionality,
+                period=period,
             ) from None
     return number_between("period", period, 0, np.inf)
 
