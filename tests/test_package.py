@@ -37,10 +37,11 @@ def test_every_public_name_is_documented():
     assert [item.__name__ for item in PUBLIC if not item.__doc__] == []
 
 
-def test_a_missing_extra_is_named(monkeypatch, train):
-    monkeypatch.setitem(sys.modules, "pandas", None)
-    with pytest.raises(ImportError, match=r"elephant-mur\[pandas\]"):
-        em.population_mur([train], rng=0).to_dataframe()
+def test_a_missing_extra_is_named(monkeypatch, tmp_path):
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    (tmp_path / "a.nwb").touch()
+    with pytest.raises(ImportError, match=r"elephant-mur\[nwb\]"):
+        em.read_spiketrains(tmp_path / "a.nwb")
 
 
 def test_kernels_work_where_nothing_can_be_cached():

@@ -24,6 +24,7 @@ _RATES = [
     *("threshold", "firing_rate"),
 ]
 _TIMES = "resolution", "gap_duration", "duration", "delay", "max_lag"
+_OF_GLM_ALONE = "sign", "delay"
 _NULLS = {
     "surrogates": "{n_surrogates:,} x {surrogate}",
     "sequential": "{n_surrogates:,} x {surrogate}, drawn until decided",
@@ -142,10 +143,10 @@ class Result(ABC):
         return self.significant and self._record["pvalue_method"] == "sequential"
 
     def _value(self, name: str) -> Any:
-        """Return one annotation without its unit, or NaN if only other methods give it."""
-        if name in self._record:
-            return self._record.get(name)
-        return self._derived().get(name, math.nan)
+        """Return one annotation without its unit. A wrong name is a KeyError, and never NaN."""
+        if name in self._record or name in _OF_GLM_ALONE:
+            return self._record.get(name, math.nan)
+        return self._derived()[name]
 
     def _values(self) -> dict[str, Any]:
         """Return the annotations without units."""

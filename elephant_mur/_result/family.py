@@ -8,7 +8,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._base.extras import require
 from .._base.fdr import at_most, benjamini_hochberg
 from .._base.notes import Note
 from .._base.types import Flags, Floats
@@ -50,7 +49,9 @@ class Family(ABC):
         Rates are in 1/s and times in s. An annotation that has the name of another column gets
         the prefix ``train_``.
         """
-        return require("pandas", "pandas").DataFrame(self._table())
+        import pandas as pd  # It is slow to import.
+
+        return pd.DataFrame(self._table())
 
     def __len__(self) -> int:
         return len(self._results)
