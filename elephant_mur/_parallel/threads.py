@@ -5,7 +5,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -36,14 +36,20 @@ def thread_count(n_jobs: Any) -> int:
     return whole_number("n_jobs", n_jobs, 1, 1024)
 
 
-def restoring_warnings() -> AbstractContextManager[Any]:
+@contextmanager
+def restoring_warnings() -> Iterator[None]:
     """Put the warning filters back after a block in which other threads run.
 
     Libraries silence warnings for a moment, but all threads share the filters. So two that do so
     at once can leave every later warning silenced. Only the main thread may safely undo that.
     """
-    is_main = threading.current_thread() is threading.main_thread()
-    return warnings.catch_warnings() if is_main else nullcontext()
+    # catch_warnings would do the same, but makes Python forget which warnings it has shown.
+    before = vars(warnings).copy()
+    try:
+        yield
+    finally:
+        if threading.current_thread() is threading.main_thread():
+            vars(warnings).update(before)
 
 
 @contextmanager

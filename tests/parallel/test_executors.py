@@ -129,6 +129,7 @@ def test_threads_cannot_silence_the_warnings(trains, own_threads):
 
     def careless(spiketrain):
         threads.add(threading.current_thread())
+        warnings.catch_warnings(record=True).__enter__()
         warnings.simplefilter("ignore")
         return spiketrain
 
@@ -140,3 +141,12 @@ def test_threads_cannot_silence_the_warnings(trains, own_threads):
         assert warnings.filters == before
     assert threads - {threading.main_thread()}
     assert "input.not_analysed" in [getattr(each.message, "kind", "") for each in caught]
+
+
+def test_a_loop_still_shows_each_warning_once(train):
+    em.corrected_mur(train, n_surrogates=19, rng=0)  # Compiling resets what Python has shown.
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("default")
+        for _ in range(3):
+            em.corrected_mur(train, n_surrogates=2, n_jobs=2, rng=0)
+    assert [each.message.kind for each in caught].count("significance.too_few_surrogates") == 1
