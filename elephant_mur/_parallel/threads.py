@@ -44,7 +44,7 @@ def restoring_warnings() -> Iterator[None]:
     at once can leave every later warning silenced. Only the main thread may safely undo that.
     """
     # catch_warnings would do the same, but makes Python forget which warnings it has shown.
-    before = vars(warnings).copy()
+    before = vars(warnings) | {"filters": list(warnings.filters)}
     try:
         yield
     finally:

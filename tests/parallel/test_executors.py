@@ -129,8 +129,8 @@ def test_threads_cannot_silence_the_warnings(trains, own_threads):
 
     def careless(spiketrain):
         threads.add(threading.current_thread())
+        warnings.simplefilter("ignore")  # The first time, this changes the caller's own list.
         warnings.catch_warnings(record=True).__enter__()
-        warnings.simplefilter("ignore")
         return spiketrain
 
     with ThreadPoolExecutor(2) as pool, warnings.catch_warnings(record=True) as caught:
