@@ -27,7 +27,8 @@ def table(quick):
             found = simulation.simulate(16 if quick else effort * n_batches, os.cpu_count())
             arrays[simulation.name] = found.round(5)
             arrays[f"{simulation.name}-probe"] = simulation.probe()
-            summary = *null_tables.centre_and_spread(found[0]), null_tables.at(0.001, found[0])
+            low, median, high, rare = null_tables.at([0.8413, 0.5, 0.1587, 0.001], found[0])
+            summary = median, (high - low) / 2, rare
             row(simulation.name, *(f"{each:.3f}" for each in summary))
     if not quick:
         np.savez_compressed(null_tables.SHIPPED, **arrays)
