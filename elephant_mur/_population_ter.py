@@ -13,7 +13,7 @@ from ._base.groups import grouped
 from ._base.notes import Note, note_of, warn_of
 from ._base.seeds import seed_of_part
 from ._base.types import Unpack
-from ._inference.keywords import PAIRS, PairPopulation, taking
+from ._inference.keywords import MANY_PAIRS, PairPopulation, taking
 from ._inference.links import LinkTask, Screen, check_max_lag
 from ._inference.nulls import SHIFT
 from ._inference.options import LinkOptions, PairOptions, ter_options
@@ -27,7 +27,7 @@ from ._trains.containers import Unit, population_in
 from ._trains.train import Train, read_train
 
 
-@taking(PAIRS | {"n_surrogates": "auto"})
+@taking(MANY_PAIRS)
 def population_ter(
     spiketrains: Any,
     *,

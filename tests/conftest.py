@@ -44,3 +44,23 @@ def trains(rng):
         each.name = f"cell {index}"
         each.annotate(unit_id=10 + index)
     return made
+
+
+@pytest.fixture
+def interrupting(monkeypatch):
+    """A function that interrupts a study once, at its nth recording, and lists those begun."""
+    from elephant_mur._study import running
+
+    def at(n):
+        measure, begun = running.measured, []
+
+        def interrupted_once(survey, *others):
+            begun.append(survey.recording.title)
+            if len(begun) == n:
+                raise KeyboardInterrupt
+            return measure(survey, *others)
+
+        monkeypatch.setattr(running, "measured", interrupted_once)
+        return begun
+
+    return at

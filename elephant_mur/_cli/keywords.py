@@ -8,7 +8,7 @@ from typing import Any
 
 import quantities as pq
 
-from .._inference.keywords import MEMORY, PAIRS, PairPopulation, only
+from .._inference.keywords import MANY_PAIRS, MEMORY, PairPopulation, only
 from .._study.request import RECOMMENDED, Request, StudyKeywords
 
 _UNITS = {"s": pq.s, "ms": pq.ms, "us": pq.us, "µs": pq.us, "hz": pq.Hz, "khz": pq.kHz}
@@ -33,7 +33,7 @@ def request_of(arguments: Namespace, is_study: bool) -> Request:
     typed |= {name: read(typed[name]) for name, read in _READERS.items() if typed.get(name)}
     for group, names in _GROUPS.items():
         typed[group] = {name: typed[name] for name in names.split() if name in typed}
-    of_table = PAIRS | {"n_surrogates": "auto"} if arguments.transfer else MEMORY
+    of_table = MANY_PAIRS if arguments.transfer else MEMORY
     chosen = {**RECOMMENDED, **({} if is_study else of_table), **typed}
     return Request(only(_Typed, chosen), arguments.drop_artifacts)
 

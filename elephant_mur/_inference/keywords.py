@@ -95,6 +95,7 @@ MEMORY: Keywords = {
     "progress": "auto",
 }
 PAIRS: Keywords = MEMORY | {"history_length": 1, "method": "ranks", "surrogate": "circular_shift"}
+MANY_PAIRS: Keywords = PAIRS | {"n_surrogates": "auto"}
 
 
 def only(group: type[Group], keywords: Mapping[str, Any]) -> Group:

@@ -30,7 +30,7 @@ from .._trains.given.covariate import Covariate
 from .._trains.given.population import Population
 from .._trains.other import OtherTrain, split_trains
 from .._trains.selection import Selection
-from .keywords import MEMORY, PAIRS, Keywords
+from .keywords import MANY_PAIRS, MEMORY, PAIRS, Keywords
 from .nulls import FOR_PAIRS, MAX_SURROGATES, Null
 from .sequential import FIRST_ROUND
 
@@ -220,7 +220,7 @@ class LinkOptions(Shared):
         """Validate any group of keywords. ``many`` says that other units are at hand."""
         k: Keywords = PAIRS | keywords
         is_auto = many or _names([k["n_surrogates"]], "auto")  # As many as it takes, so none.
-        _refuse_for_glm(k, PAIRS | {"n_surrogates": "auto"} if is_auto else PAIRS)
+        _refuse_for_glm(k, MANY_PAIRS if is_auto else PAIRS)
         trains, rest = split_trains(k.get("given"))
         if network := _names(rest, "network"):
             if not many:

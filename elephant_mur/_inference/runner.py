@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import quantities as pq
 
-from .._base.notes import MURError, Note, note_of, warn_of
+from .._base.notes import MURError, note_of, warn_of
 from .._base.seeds import as_seed
 from .._base.types import Floats
-from .._parallel.executors import check_executor, completed
+from .._parallel.executors import KILLED, check_executor, completed
 from .._parallel.progress import check_progress, progress_bar
 from .._parallel.threads import thread_count
 from .._trains.train import TooFewSpikesError
@@ -20,8 +20,6 @@ from .keywords import MemoryPopulation, PairPopulation
 from .options import Criteria
 from .sequential import next_round
 from .task import Outcome, Task
-
-_KILLED = Note("run.killed", "Its workers kept dying.")
 
 
 class Workers(NamedTuple):
@@ -134,7 +132,7 @@ def run_many(
         ):
             for batch, found in finished:
                 for job, outcome in zip_longest(batch, found or ()):
-                    outcomes[job.place] = outcome or job.task.failed(_KILLED)
+                    outcomes[job.place] = outcome or job.task.failed(KILLED)
                     kept.add(job.task, job.n_surrogates, outcomes[job.place])
                     advance()
         targets = _undecided(outcomes, criteria)

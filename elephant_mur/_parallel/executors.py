@@ -12,12 +12,13 @@ from concurrent.futures import (
 from itertools import chain
 from typing import Any, TypeVar
 
-from .._base.notes import warn
+from .._base.notes import Note, warn
 from .threads import restoring_warnings, thread_pool
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
+KILLED = Note("run.killed", "Its workers kept dying.")  # Why a job has no result.
 _MAX_PENDING = 2048  # Enough to feed a large cluster, without holding every job at once.
 
 

@@ -36,7 +36,7 @@ class Family(ABC):
     @property
     def significant(self) -> Flags:
         """Whether each q-value is at most ``alpha``. A single result's flag is not so adjusted."""
-        return at_most(self.qvalue, self._value("alpha"))
+        return self._shaped(self._significant(fdr=True)) == 1
 
     @property
     def seed(self) -> str:
@@ -84,8 +84,11 @@ class Family(ABC):
         return np.array([result._value(name) for result in self._results], float)
 
     def _value(self, name: str) -> Floats:
-        """Return a column in the shape that users get."""
-        return self._column(name)
+        return self._shaped(self._column(name))
+
+    def _shaped(self, values: Floats | Flags) -> Floats:
+        """Return a value for each test in the shape that users get."""
+        return np.asarray(values, float)
 
     def _significant(self, fdr: bool) -> Flags:
         alpha = self._column("alpha")

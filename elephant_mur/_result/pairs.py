@@ -78,10 +78,7 @@ class PopulationTERResult(Family, Mapping[Link, TERResult]):
         )
         return [note]
 
-    def _value(self, name: str) -> Floats:
-        return self._matrix(self._column(name))
-
-    def _matrix(self, values: Floats | Flags) -> Floats:
+    def _shaped(self, values: Floats | Flags) -> Floats:
         matrix = np.full((len(self._labels),) * 2, np.nan)
         sources, targets = np.array(list(self), int).reshape(-1, 2).T
         matrix[sources, targets] = values

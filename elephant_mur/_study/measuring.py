@@ -19,7 +19,7 @@ from .._confidence import margin_of
 from .._inference.keywords import MemoryPopulation, only
 from .._inference.memory import MemoryTask
 from .._inference.task import digest
-from .._parallel.executors import completed
+from .._parallel.executors import KILLED, completed
 from .._parallel.threads import thread_count
 from .._population import population_mur
 from .._readers.signals import read_signals
@@ -126,7 +126,7 @@ def measured(survey: Survey, found: list[Unit], request: Request) -> Measured:
     n_threads, per_spike, per_second, sketch = thread_count(keywords["n_jobs"]), [], [], None
     for job, details in completed(_details, jobs, keywords["executor"], n_threads):
         if details is None:
-            raise MURError("run.killed", "Its workers kept dying.")
+            raise MURError(KILLED)
         row, (columns, values) = rows[job.name], details
         row |= columns
         if len(units) == 1:

@@ -12,7 +12,7 @@ from .._base.notes import MURError, Note, collected, note_of
 from .._base.seeds import as_seed
 from .._inference.journal import Journal
 from .._inference.runner import Workers
-from .._parallel.executors import completed
+from .._parallel.executors import KILLED, completed
 from .._parallel.progress import progress_bar
 from .._version import __version__
 from .comparing import compare
@@ -66,7 +66,7 @@ def _second_pass(surveys: list[Survey], request: Request, journal: Journal) -> l
                     journal.found[survey.key] = each
                     journal.add(each.to_entry(survey.key))
             else:
-                first, why = job[0].recording, result or "Its workers kept dying."
+                first, why = job[0].recording, result or KILLED
                 failures.append(failure(first.source.path or first.title, why))
             if of_units:
                 of_units.unlink(missing_ok=True)

@@ -12,8 +12,9 @@ import neo
 import numpy as np
 import quantities as pq
 
+from .._base.checks import invalid
 from .._base.groups import Item, grouped
-from .._base.notes import MURError, Option, warn
+from .._base.notes import MURError, warn
 from . import foreign
 from .events import loaded
 from .origins import named_apart
@@ -49,12 +50,10 @@ def population_in(container: Any, pool: bool = False) -> list[Unit]:
     if pool:
         trains = trains_in(container)
         if not all(hasattr(each, "segment") for each in trains):
-            raise MURError(
-                "option.invalid",
-                "{option} needs a Block or a list of neo.SpikeTrains, which know their Segments.",
-                "Leave it out.",
-                option=Option("pool_segments", bare=True),
+            problem = (
+                "{option} needs a Block or a list of neo.SpikeTrains, which know their Segments."
             )
+            raise invalid("pool_segments", problem, "Leave it out.")
         blocks = _by_segment(trains, lambda train: train.segment)
         return [unit for segments in blocks for unit in across_trials(segments)]
     units = units_in(container)

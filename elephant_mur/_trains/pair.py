@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.cached import cached_property
-from .._base.notes import MURError, Note
+from .._base.notes import Note
 from .._base.types import Floats, Integers
 from . import epochs as _epochs
 from .selection import Selection
-from .train import Objects, Stretch, TooFewSpikesError, Train, spans, split_by
+from .train import Objects, Stretch, TooFewSpikesError, Train, overlapping, spans, split_by
 
 #: Four trials have 24 orders, of which one is the data's own: no p-value could be small.
 MIN_TRIALS = 5
@@ -73,11 +73,7 @@ class Pair:
         """Return where on the line those times lie that are in a piece."""
         starts, stops = self.limits.T
         if (starts[1:] < stops[:-1] - _epochs.rounding_error(stops)).any():
-            raise MURError(
-                "option.invalid",
-                "sample_times cannot serve trials that overlap.",
-                "Leave them out.",
-            )
+            raise overlapping()
         pieces = starts.searchsorted(times, "right") - 1
         inside = (pieces >= 0) & (times <= stops[pieces])
         return self.on_line(times[inside], pieces[inside])

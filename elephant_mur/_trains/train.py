@@ -123,11 +123,7 @@ class Train:
         stops = np.concatenate([np.full_like(s.times[1:], s.stop) for s in self.stretches])
         stops[stops == self.t_stop] = np.inf  # Only a gap ends a history.
         if (np.diff(ends) < 0).any():
-            raise MURError(
-                "option.invalid",
-                "sample_times cannot serve trials that overlap.",
-                "Leave them out.",
-            )
+            raise overlapping()
         last = ends.searchsorted(times) - 1
         usable = (last >= 0) & (times <= stops[last])
         return last[usable], times[usable] - ends[last[usable]]
@@ -135,6 +131,12 @@ class Train:
     @cached_property
     def _limits(self) -> Floats:
         return np.array([each[1:3] for each in self.stretches]).reshape(-1, 2).T.copy()
+
+
+def overlapping() -> MURError:
+    """Return the refusal of sample times that could lie in any of several trials."""
+    problem = "sample_times cannot serve trials that overlap."
+    return MURError("option.invalid", problem, "Leave them out.")
 
 
 def read_train(trials: Iterable[Any], selection: Selection, open_ended: bool = False) -> Train:

@@ -57,7 +57,7 @@ def plot_transfer(
             )
     axes = axes_or_new(axes, (5.6 if memory is None else 7, 5.6))
     values = np.asarray(getattr(transfer, measure))
-    found = transfer._matrix(transfer._significant(fdr)) == 1
+    found = transfer._shaped(transfer._significant(fdr)) == 1
     scale, extend = colour_scale(values[found], vmax)
     axes.imshow(np.isnan(values), cmap="Greys", vmin=0, vmax=4, interpolation="nearest")
     shown = np.ma.masked_where(~found, values)

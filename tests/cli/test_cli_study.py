@@ -120,16 +120,8 @@ def test_an_unreadable_file_stops_no_other(capsys):
     assert main(["analyze", "windows", "--list"]) == 1
 
 
-def test_the_folder_is_checked_first_and_a_run_resumes(capsys, monkeypatch):
-    measure, done = running.measured, []
-
-    def interrupted_once(survey, *others):
-        done.append(survey.recording.title)
-        if len(done) == 2:
-            raise KeyboardInterrupt
-        return measure(survey, *others)
-
-    monkeypatch.setattr(running, "measured", interrupted_once)
+def test_the_folder_is_checked_first_and_a_run_resumes(capsys, interrupting):
+    done = interrupting(2)
     arguments = ["analyze", "windows/{subject}_beats.csv", "--jobs", "1", "-o"]
     assert main([*arguments, "pairing"]) == 1
     assert "pass --overwrite" in capsys.readouterr().err

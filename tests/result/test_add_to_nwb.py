@@ -86,6 +86,16 @@ def assert_only_the_table_is_new(before, after):
     assert {k: v for k, v in after.items() if not k.startswith("processing/elephant_mur")} == before
 
 
+def add(results, path, in_memory):
+    """Add results to a file, where it lies or through pynwb."""
+    if in_memory:
+        with pynwb.NWBHDF5IO(path, "r+") as file:
+            em.add_to_nwb(results, nwbfile := file.read())
+            file.write(nwbfile)
+    else:
+        em.add_to_nwb(results, path)
+
+
 @pytest.fixture
 def path(tmp_path):
     return Path(shutil.copyfile(CASES / "pynwb_2.5.nwb", tmp_path / "a.nwb"))
@@ -220,12 +230,7 @@ def test_nulls_of_different_lengths_and_long_texts(path, population, in_memory):
         for each, n in zip(population, [0, 7], strict=True)
     ]
     population = replace(population, _results=tuple(results))
-    if in_memory:
-        with pynwb.NWBHDF5IO(path, "r+") as file:
-            em.add_to_nwb(population, nwbfile := file.read())
-            file.write(nwbfile)
-    else:
-        em.add_to_nwb(population, path)
+    add(population, path, in_memory)
     loaded = em.load_results(path)
     assert [len(each.null_distribution) for each in loaded] == [0, 7]
     assert [each.annotations["epochs"] for each in loaded] == [text] * 2
@@ -248,12 +253,7 @@ def test_pairs_refer_to_both_their_units(path, in_memory):
     second, first = em.read_spiketrains(path)
     epochs = [[0, 5], [5, 10], [10, 15]] * pq.s
     links = em.population_ter([first, second], pairs=[(0, 1)], epochs=epochs, n_surrogates=3, rng=0)
-    if in_memory:
-        with pynwb.NWBHDF5IO(path, "r+") as file:
-            em.add_to_nwb(links, nwbfile := file.read())
-            file.write(nwbfile)
-    else:
-        em.add_to_nwb(links, path)
+    add(links, path, in_memory)
     assert_frame_equal(em.load_results(path).to_dataframe(), links.to_dataframe())
     assert in_memory or pynwb.validate(path=path) == []  # pynwb itself moves to a new schema.
     with pynwb.NWBHDF5IO(path) as file:

@@ -17,7 +17,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
 
 import elephant_mur as em
-from elephant_mur._study import files, running
+from elephant_mur._study import files
 
 PATTERN = "{subject}_{condition}.txt"
 OPTIONS = {"read_kwargs": {"units": "s"}, "n_jobs": 1}
@@ -101,16 +101,8 @@ def test_executors_take_a_file_each():
         assert_same(em.analyze(PATTERN, rng=0, executor=client, **OPTIONS), expected)
 
 
-def test_it_resumes_and_notices_a_changed_file(monkeypatch):
-    measure, done = running.measured, []
-
-    def interrupted_once(survey, *others):
-        done.append(survey.recording.title)
-        if len(done) == 3:
-            raise KeyboardInterrupt
-        return measure(survey, *others)
-
-    monkeypatch.setattr(running, "measured", interrupted_once)
+def test_it_resumes_and_notices_a_changed_file(interrupting):
+    done = interrupting(3)
     with pytest.raises(KeyboardInterrupt):
         em.analyze(PATTERN, checkpoint="kept", **OPTIONS)
     np.savetxt("01_b.txt", np.loadtxt("01_b.txt") * 2)
